@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from rungwise._audit import events, mask
+from rungwise._audit.log import events, mask
 from rungwise._errors import RungwiseError
 from tests.support import corpus
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from rungwise._audit.sequence import in_order
+from rungwise._audit.log.sequence import in_order
 from tests.support.controller_logs import EDIT, entry
 
 ORDERS = {

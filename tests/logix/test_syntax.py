@@ -5,7 +5,7 @@ import pytest
 from rungwise._logix import limits
 from rungwise._logix.syntax import operands, rung, st, st_grammar
 from rungwise._logix.syntax.operands import LogicSyntaxError
-from rungwise._scan import instructions
+from rungwise._scan.tables import instructions
 from tests.support import corpus
 
 

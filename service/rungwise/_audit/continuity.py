@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from rungwise._audit import events, mask, sequence
+from rungwise._audit.log import events, mask, sequence
 from rungwise._audit.report import AuditFinding, Kind, Severity, UnknownPeriod, spoken
 from rungwise._formats.controller_log.entries import Entry, UnreadableRow
 

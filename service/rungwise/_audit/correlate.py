@@ -3,12 +3,14 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
-from rungwise._audit import continuity, events, judgement, periods, snapshot_drift, status, undeployed
+from rungwise._audit import continuity, judgement, periods, status
 from rungwise._audit.evidence import Approval, Deployment, Reading, Revision, Snapshot
+from rungwise._audit.findings import snapshot_drift, undeployed
 from rungwise._audit.judged_log import Case
 from rungwise._audit.judgement import Evidence, Rules
+from rungwise._audit.log import events
+from rungwise._audit.matching.revision_times import EARLIEST, short
 from rungwise._audit.report import AuditEntry, AuditFinding, ControllerReport
-from rungwise._audit.revision_times import EARLIEST, short
 from rungwise._formats.controller_log.entries import Entry, UnreadableRow
 
 

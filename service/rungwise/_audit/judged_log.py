@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Literal
 
-from rungwise._audit import claims, downloads
 from rungwise._audit.continuity import Break, Step
-from rungwise._audit.downloads import Download
 from rungwise._audit.evidence import Deployment, Reading, Revision
+from rungwise._audit.matching import claims, downloads
+from rungwise._audit.matching.downloads import Download
+from rungwise._audit.matching.revision_times import Timeline
+from rungwise._audit.matching.sightings import Holder, Sighting
 from rungwise._audit.report import AuditEntry, AuditFinding, spoken
-from rungwise._audit.revision_times import Timeline
-from rungwise._audit.sightings import Holder, Sighting
 
 
 @dataclass(frozen=True)

@@ -4,27 +4,18 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from rungwise._audit import (
-    approvals,
-    claims,
-    conditions,
-    continuity,
-    detection,
-    downloads,
-    events,
-    mask,
-    snapshot_drift,
-    undeployed,
-    witnesses,
-)
+from rungwise._audit import continuity
 from rungwise._audit.continuity import Step
 from rungwise._audit.evidence import Approval, Deployment, Reading, Revision, Snapshot
+from rungwise._audit.findings import approvals, conditions, detection, snapshot_drift, undeployed
 from rungwise._audit.judged_log import Anchor, Case
+from rungwise._audit.log import events, mask
+from rungwise._audit.matching import claims, downloads, witnesses
+from rungwise._audit.matching.revision_times import Timeline
+from rungwise._audit.matching.sightings import Holder, Tie
+from rungwise._audit.matching.verdicts import Judge
 from rungwise._audit.report import AuditEntry, AuditFinding
-from rungwise._audit.revision_times import Timeline
-from rungwise._audit.sightings import Holder, Tie
 from rungwise._audit.status import Grounds
-from rungwise._audit.verdicts import Judge
 from rungwise._formats.controller_log.entries import Entry, UnreadableRow
 
 

@@ -7,8 +7,8 @@ from datetime import datetime
 from rungwise._audit import judgement
 from rungwise._audit.judged_log import Case
 from rungwise._audit.judgement import Evidence, Judgement, Rules
+from rungwise._audit.matching.revision_times import EARLIEST
 from rungwise._audit.report import AuditEntry, AuditFinding, UnknownPeriod, spoken
-from rungwise._audit.revision_times import EARLIEST
 
 _STATES = ("forces-left-on", "undeployed-commit", "mask-mismatch")
 """The kinds that are found only while they last."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Literal, get_args
 
-from rungwise._audit import events, mask
 from rungwise._audit.evidence import Approval, Revision
+from rungwise._audit.log import events, mask
 from rungwise._formats.controller_log.entries import Entry
 
 Verdict = Literal["matched", "unexplained", "pending", "informational"]

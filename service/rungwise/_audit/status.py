@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from rungwise._audit import claims, events, mask, snapshot_drift, witnesses
-from rungwise._audit.agreement import NEEDS, object_of
 from rungwise._audit.continuity import Step
+from rungwise._audit.findings import snapshot_drift
+from rungwise._audit.findings.snapshot_drift import SnapshotDrift
+from rungwise._audit.findings.undeployed import Undeployed
 from rungwise._audit.judged_log import Case
+from rungwise._audit.log import events, mask
+from rungwise._audit.matching import claims, witnesses
+from rungwise._audit.matching.agreement import NEEDS, object_of
+from rungwise._audit.matching.revision_times import short
+from rungwise._audit.matching.sightings import Sighting
 from rungwise._audit.report import AuditFinding, Status, spoken
-from rungwise._audit.revision_times import short
-from rungwise._audit.sightings import Sighting
-from rungwise._audit.snapshot_drift import SnapshotDrift
-from rungwise._audit.undeployed import Undeployed
 
 NO_EVIDENCE = "There is no evidence yet. Upload the controller's log or an export of it, or record a deployment."
 _CLOCK_DOUBT = timedelta(days=1)

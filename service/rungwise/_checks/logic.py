@@ -12,10 +12,10 @@ from rungwise._logix.syntax.operands import Reference
 from rungwise._logix.syntax.rung import Instruction
 from rungwise._logix.tree import Node
 from rungwise._scan import lowering, signatures
-from rungwise._scan.instructions import NO_TAG, Role
 from rungwise._scan.lowering import steps
 from rungwise._scan.lowering.diagrams import title
 from rungwise._scan.lowering.steps import Language, Passage, Step
+from rungwise._scan.tables.instructions import NO_TAG, Role
 
 
 class Use(NamedTuple):

@@ -13,9 +13,9 @@ from rungwise._logix.syntax.operands import Reference, Step, as_reference
 from rungwise._logix.tree import Node
 from rungwise._logix.values import copies, scalars
 from rungwise._logix.values.layouts import Layouts
-from rungwise._scan import io_tags
-from rungwise._scan.addresses import subscripts
-from rungwise._scan.storage import Resolver
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import subscripts
+from rungwise._scan.memory.storage import Resolver
 
 _KNOWN_SUFFIXES = ("I", "O", "C")
 

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
-from rungwise._audit import mask
-from rungwise._audit.revision_times import short
+from rungwise._audit.log import mask
+from rungwise._audit.matching.revision_times import short
 from rungwise._cli import output
 from rungwise._errors import RungwiseError
 from rungwise._formats.controller_log import numbers

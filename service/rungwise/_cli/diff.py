@@ -11,7 +11,7 @@ import click
 from rungwise import _files, _loading
 from rungwise._cli import diff_output, output, progress
 from rungwise._diff.changes import Diff
-from rungwise._diff.routine_effects import Progress
+from rungwise._diff.consequences.routine_effects import Progress
 from rungwise._formats.meanwhile import unproven_reading
 from rungwise._git import comparing, diff_arguments, exports
 from rungwise._git.command import Git

@@ -1,6 +1,6 @@
 import click
 
-from rungwise._audit import mask
+from rungwise._audit.log import mask
 from rungwise._cli import output
 
 

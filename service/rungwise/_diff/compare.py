@@ -5,22 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from rungwise._diff import (
-    cross_format,
-    hazards,
-    impact,
-    interlocks,
-    online_or_download,
-    partial,
-    pruning,
-    rename_doubts,
-    renames,
-    routine_effects,
-    rungs,
-    values,
-)
+from rungwise._diff import cross_format, partial, pruning, renames, values
 from rungwise._diff.changes import Change, Detail, Diff
-from rungwise._diff.routine_effects import Progress
+from rungwise._diff.consequences import hazards, impact, interlocks, online_or_download, rename_doubts, routine_effects
+from rungwise._diff.consequences.routine_effects import Progress
+from rungwise._diff.logic import rungs
 from rungwise._diff.walk import At, Walk
 from rungwise._logix.entities import CONTROLLER
 from rungwise._logix.project import Project

@@ -10,7 +10,7 @@ from rungwise._logix.settings import Settings, matches
 from rungwise._logix.syntax import st
 from rungwise._logix.tree import Node
 from rungwise._logix.values import copies
-from rungwise._scan import execution_order
+from rungwise._scan import sheet_order
 from rungwise._scan.liveness import Liveness, setting_part
 
 
@@ -72,5 +72,5 @@ class _Facts:
     def _graph(self, container: Node) -> Iterator[object]:
         graph = Graph(container)
         yield from (part.certificate for part in graph.components)
-        for shared, turns in sorted(execution_order.turns(self._project, graph).items()):
+        for shared, turns in sorted(sheet_order.turns(self._project, graph).items()):
             yield shared, sorted((graph.places[vertex], turn) for vertex, turn in turns.items())

@@ -1,6 +1,6 @@
 """Comparing a partial export with a whole project: cut the whole one down to what the partial one holds."""
 
-from rungwise._diff import rungs
+from rungwise._diff.logic import rungs
 from rungwise._logix import entities
 from rungwise._logix.tree import Node
 

@@ -12,8 +12,8 @@ from rungwise._logix.rules import DATA_TAGS, Category
 from rungwise._logix.tree import Node, same_bytes, same_content
 from rungwise._logix.values import copies
 from rungwise._logix.values.copies import Values
-from rungwise._scan.extents import ALL
 from rungwise._scan.liveness import Liveness, Mask, setting_part
+from rungwise._scan.tables.extents import ALL
 
 
 class Side(NamedTuple):

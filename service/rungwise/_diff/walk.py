@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from rungwise._diff import alignment, details, diagrams, lines, pruning, rungs, values
+from rungwise._diff import alignment, details, pruning, values
 from rungwise._diff.changes import Change, Detail, Op
 from rungwise._diff.details import Found
+from rungwise._diff.logic import diagrams, lines, rungs
 from rungwise._logix import entities, fields, online_edits
 from rungwise._logix.rules import HIDDEN, Category
 from rungwise._logix.syntax import rung

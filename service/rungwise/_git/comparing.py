@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rungwise._diff.changes import Change, Diff, Op
 from rungwise._diff.compare import compare
-from rungwise._diff.routine_effects import Progress
+from rungwise._diff.consequences.routine_effects import Progress
 from rungwise._git.changed import Pair
 from rungwise._logix import entities
 from rungwise._logix.project import Project

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from rungwise._diff import diagrams, values
+from rungwise._diff import values
+from rungwise._diff.logic import diagrams
 from rungwise._errors import RungwiseError
 from rungwise._logix import entities, fields
 from rungwise._logix.graph import Graph
@@ -13,7 +14,7 @@ from rungwise._logix.syntax import rung, st, tokens
 from rungwise._logix.tree import Node
 from rungwise._logix.values import copies, scalars
 from rungwise._render.terminal import printable
-from rungwise._scan import execution_order
+from rungwise._scan import sheet_order
 from rungwise._scan.liveness import Liveness, setting_part
 
 _INDENT = "  "
@@ -127,7 +128,7 @@ class _Outline:
             yield names[vertex]
             yield from _indented(_fields(vertex.fields, skip=diagrams.IN_TITLE))
         yield from sorted(f"{edge.node.tag} {diagrams.spell_edge(edge, names)}" for edge in graph.edges)
-        for shared, turns in sorted(execution_order.turns(self._project, graph).items()):
+        for shared, turns in sorted(sheet_order.turns(self._project, graph).items()):
             in_turn = (name for _, name in sorted((turn, names[vertex]) for vertex, turn in turns.items()))
             yield f"Order of execution for {shared}: {', '.join(in_turn)}"
 

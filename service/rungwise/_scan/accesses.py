@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 from rungwise._logix.project import Project, Scope
 from rungwise._logix.syntax import expressions, operands, st
 from rungwise._logix.syntax.expressions import Expression
-from rungwise._scan import blocks, extents, instructions, signatures
-from rungwise._scan.instructions import NO_TAG, WRITING, Operand
+from rungwise._scan import signatures
 from rungwise._scan.lowering import steps
 from rungwise._scan.lowering.steps import Step
+from rungwise._scan.tables import blocks, extents, instructions
+from rungwise._scan.tables.instructions import NO_TAG, WRITING, Operand
 
 How = Literal["value", "coil", "state", "kept", "handed", "given", "returned", "unknown", "read"]
 """

@@ -3,11 +3,11 @@
 from collections.abc import Hashable
 
 from rungwise._logix.values.scalars import Scalar
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, TRUE, Condition, assuming, given, substituted, tests
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.guards import COMPARE, FIRST_SCAN, Atom
+from rungwise._scan.flow.guards import COMPARE, FIRST_SCAN, Atom
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
+from rungwise._scan.references.cross_reference import Use
 
 _DEPTH = 3
 

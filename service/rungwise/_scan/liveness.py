@@ -12,14 +12,14 @@ from rungwise._logix.settings import Settings
 from rungwise._logix.tree import Node
 from rungwise._logix.values.copies import Values
 from rungwise._logix.values.scalars import Scalar
-from rungwise._scan import io_tags
-from rungwise._scan.addresses import Address, Path, path_of
-from rungwise._scan.extents import ALL as ALL
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import Address, Path, path_of
+from rungwise._scan.memory.storage import PROPERTIES
 from rungwise._scan.model import Scan
 from rungwise._scan.origins.shared_bits import Mask as Mask
 from rungwise._scan.origins.shared_bits import Words
 from rungwise._scan.origins.verdicts import Verdict, Verdicts
-from rungwise._scan.storage import PROPERTIES
+from rungwise._scan.tables.extents import ALL as ALL
 
 _MESSAGE_MEMBERS = {
     ".RequestedLength": ".REQ_LEN",

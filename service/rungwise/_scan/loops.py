@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from rungwise._logix.syntax import expressions, operands
 from rungwise._logix.syntax.expressions import LITERAL, TAG, Expression
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, Condition, assuming, negated, tests
-from rungwise._scan.guards import COMPARE, Atom
+from rungwise._scan.flow.guards import COMPARE, Atom
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import steps
 from rungwise._scan.lowering.steps import Loop
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
 
 _ARITHMETIC = {"+": int.__add__, "-": int.__sub__, "*": int.__mul__}
 

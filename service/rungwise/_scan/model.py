@@ -4,15 +4,15 @@ from functools import cached_property
 
 from rungwise._logix.project import Project
 from rungwise._logix.values.layouts import Layouts
-from rungwise._scan import sites
-from rungwise._scan.addresses import Address
-from rungwise._scan.cross_reference import CrossReference
-from rungwise._scan.footprints import Footprints
-from rungwise._scan.guards import Guards
-from rungwise._scan.order import Order
-from rungwise._scan.running import Routine, Running
-from rungwise._scan.sites import Site
-from rungwise._scan.storage import Storage
+from rungwise._scan.flow import sites
+from rungwise._scan.flow.guards import Guards
+from rungwise._scan.flow.running import Routine, Running
+from rungwise._scan.flow.sites import Site
+from rungwise._scan.flow.task_order import Order
+from rungwise._scan.memory.addresses import Address
+from rungwise._scan.memory.storage import Storage
+from rungwise._scan.references.cross_reference import CrossReference
+from rungwise._scan.references.footprints import Footprints
 
 
 class Scan:

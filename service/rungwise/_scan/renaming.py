@@ -16,7 +16,7 @@ from rungwise._logix.syntax.rung import Instruction
 from rungwise._logix.tree import Node
 from rungwise._logix.values.layouts import Layouts
 from rungwise._scan import signatures
-from rungwise._scan.storage import Resolver
+from rungwise._scan.memory.storage import Resolver
 
 Kind = Literal["type", "module", "program", "routine", "tag", "member"]
 

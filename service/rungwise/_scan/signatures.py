@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 from rungwise._logix.project import Project, Scope
 from rungwise._logix.syntax.rung import Instruction
 from rungwise._logix.tree import Node
-from rungwise._scan import instructions
-from rungwise._scan.blocks import BLOCK
-from rungwise._scan.instructions import Operand, Role
 from rungwise._scan.lowering import steps
 from rungwise._scan.lowering.steps import Step
+from rungwise._scan.tables import instructions
+from rungwise._scan.tables.blocks import BLOCK
+from rungwise._scan.tables.instructions import Operand, Role
 
 TAG_OBJECTS = frozenset({"AXIS", "MOTIONGROUP", "COORDINATESYSTEM", "MESSAGE"})
 """The classes of GSV and SSV whose objects are tags."""

@@ -9,12 +9,14 @@ from rungwise._errors import RungwiseError
 from rungwise._logix import undecoded
 from rungwise._logix.project import Scope
 from rungwise._logix.syntax import operands
-from rungwise._scan import io_tags, requirements, signatures
-from rungwise._scan.addresses import Address
+from rungwise._scan import signatures
 from rungwise._scan.conditions import FALSE, TRUE, both
-from rungwise._scan.cross_reference import Use
+from rungwise._scan.flow.sites import Site
+from rungwise._scan.interlocks import requirements
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.sites import Site
+from rungwise._scan.references.cross_reference import Use
 
 Runs = Literal["always", "sometimes", "never"]
 

@@ -9,7 +9,8 @@ import jsonschema
 import pytest
 from lxml import html
 
-from rungwise._audit import events, report
+from rungwise._audit import report
+from rungwise._audit.log import events
 from rungwise._git.audit.run import audit
 from rungwise._render.audit import render
 from tests.support import controller_logs as logs

@@ -8,8 +8,8 @@ from rungwise._checks import tag_links, tag_types
 from rungwise._logix import ordering
 from rungwise._logix.project import Scope
 from rungwise._logix.tree import Node
+from rungwise._scan.memory.storage import Resolver
 from rungwise._scan.mentions import words
-from rungwise._scan.storage import Resolver
 
 GLOBAL = "CONTROLLER"
 How = Literal["type", "target", "mention"]

@@ -10,8 +10,8 @@ from rungwise._checks.version import Version
 from rungwise._logix.project import Scope
 from rungwise._logix.syntax.operands import as_reference
 from rungwise._logix.syntax.tokens import mnemonic
-from rungwise._scan import instructions
-from rungwise._scan.addresses import subscripts
+from rungwise._scan.memory.addresses import subscripts
+from rungwise._scan.tables import instructions
 
 _FAMILIES_BY_OPERANDS = {
     "XIC XIO OTE OTL OTU ONS": "BOOL",

@@ -8,7 +8,7 @@ from rungwise._checks.symbols import Followed
 from rungwise._checks.version import Version
 from rungwise._logix import safety
 from rungwise._logix.project import Scope
-from rungwise._scan.instructions import WRITING
+from rungwise._scan.tables.instructions import WRITING
 
 _MESSAGE_STATUS = frozenset({"DN", "EN", "ER", "EW", "ST", "FLAGS"})
 

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from rungwise._audit import continuity, downloads
+from rungwise._audit import continuity
+from rungwise._audit.matching import downloads
 from rungwise._errors import RungwiseError
 from rungwise._formats.controller_log import Log, numbers
 from rungwise._git.audit import copies, revisions

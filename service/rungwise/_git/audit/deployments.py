@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from rungwise import _loading
-from rungwise._audit import mask
+from rungwise._audit.log import mask
 from rungwise._diff.compare import compare
 from rungwise._errors import RungwiseError
 from rungwise._formats.controller_log import numbers

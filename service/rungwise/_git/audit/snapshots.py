@@ -7,9 +7,9 @@ from functools import cache
 
 from rungwise._audit import zones
 from rungwise._audit.evidence import Difference, Snapshot
-from rungwise._diff import between_acds
 from rungwise._diff.changes import Change, Diff
-from rungwise._diff.hazards import SEALED
+from rungwise._diff.consequences.hazards import SEALED
+from rungwise._diff.cross_format import between_acds
 from rungwise._errors import RungwiseError
 from rungwise._git.audit import revisions
 from rungwise._git.audit.revisions import History

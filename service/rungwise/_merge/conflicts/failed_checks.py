@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from rungwise._diff import diagrams, lines, rungs
 from rungwise._diff.alignment import Pair
+from rungwise._diff.logic import diagrams, lines, rungs
 from rungwise._logix import entities
 from rungwise._logix.project import Project
 from rungwise._logix.syntax import st

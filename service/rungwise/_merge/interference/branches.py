@@ -13,18 +13,18 @@ from rungwise._merge.conflicts.undecided import Side
 from rungwise._merge.interference import matching
 from rungwise._merge.interference.matching import Matching
 from rungwise._merge.result import Conflict, Note
-from rungwise._scan import instructions
 from rungwise._scan.conditions import FALSE, TRUE, tests
-from rungwise._scan.footprints import Touch
-from rungwise._scan.guards import Atom
+from rungwise._scan.flow.guards import Atom
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.liveness import Liveness
 from rungwise._scan.lowering import CALLING
 from rungwise._scan.lowering.marks import Marks
 from rungwise._scan.lowering.steps import ARM, ASSIGN, ASSIGN_AND_RESET, OUTPUT, TEST, WIRE
+from rungwise._scan.memory.storage import declaring
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
-from rungwise._scan.storage import declaring
+from rungwise._scan.references.footprints import Touch
+from rungwise._scan.tables import instructions
 
 Problem = Conflict | Note
 _ASSIGNING = (ASSIGN, ASSIGN_AND_RESET, OUTPUT, WIRE)

@@ -9,16 +9,18 @@ from rungwise._logix.syntax.expressions import TAG
 from rungwise._merge.interference import shared_storage
 from rungwise._merge.interference.branches import Branch, Cause, Edit, Problem
 from rungwise._merge.interference.writers import MOST_ORDERED, Writers, mover
-from rungwise._scan import bit_definitions, decisions, requirements, signatures
-from rungwise._scan.addresses import Address
+from rungwise._scan import bit_definitions, signatures
 from rungwise._scan.conditions import FALSE, TRUE, Condition, both, tests
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.decisions import TooComplex
-from rungwise._scan.extents import ALL
-from rungwise._scan.footprints import SYSTEM
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.decisions import TooComplex
+from rungwise._scan.flow.sites import Site
+from rungwise._scan.interlocks import requirements
 from rungwise._scan.lowering import marks
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.sites import Site
+from rungwise._scan.references.cross_reference import Use
+from rungwise._scan.references.footprints import SYSTEM
+from rungwise._scan.tables.extents import ALL
 
 KIND = "changed-meaning"
 _HOPS = 2

@@ -7,13 +7,13 @@ from rungwise._merge.interference import running, shared_storage
 from rungwise._merge.interference.branches import Branch, Cause, Edit, Problem
 from rungwise._merge.interference.changed_inputs import KIND
 from rungwise._merge.interference.writers import MOST_ORDERED, Fate, Writers, mover
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import TRUE, tests
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.footprints import SYSTEM, Touch
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import steps
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.sites import Site
+from rungwise._scan.references.cross_reference import Use
+from rungwise._scan.references.footprints import SYSTEM, Touch
 
 
 def problems(side: Branch, writers: Writers) -> Iterator[Problem]:

@@ -8,13 +8,14 @@ from rungwise._logix.syntax import operands
 from rungwise._logix.tree import Node, same_bytes
 from rungwise._logix.values import copies
 from rungwise._merge.interference.branches import Branch, Cause, Edit, Problem
-from rungwise._scan import io_tags, loops
-from rungwise._scan.addresses import Address
+from rungwise._scan import loops
 from rungwise._scan.conditions import tests
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import marks
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
 
 KIND = "changed-meaning"
 _WIDER = (("SINT", "INT", "DINT", "LINT"), ("USINT", "UINT", "UDINT", "ULINT"), ("REAL", "LREAL"))

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from rungwise._merge.interference.branches import Branch, Cause, Problem
 from rungwise._scan.accesses import Access
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, tests
-from rungwise._scan.footprints import SYSTEM
-from rungwise._scan.guards import Atom
+from rungwise._scan.flow.guards import Atom
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import CALLING
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.sites import Site
+from rungwise._scan.references.footprints import SYSTEM
 
 
 class _Duty(NamedTuple):

@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 from rungwise._merge.interference import matching
 from rungwise._merge.interference.branches import Branch, Cause, Edit, Problem
-from rungwise._scan import decisions, instructions, necessity, requirements
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, Condition, negated, tested, tests
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.footprints import SYSTEM
-from rungwise._scan.guards import Atom
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.guards import Atom
+from rungwise._scan.flow.sites import Site
+from rungwise._scan.interlocks import necessity, requirements
+from rungwise._scan.interlocks.necessity import Necessity, Need, Needs
+from rungwise._scan.interlocks.requirements import Term
 from rungwise._scan.lowering import CALLING
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.necessity import Necessity, Need, Needs
-from rungwise._scan.requirements import Term
-from rungwise._scan.sites import Site
+from rungwise._scan.references.cross_reference import Use
+from rungwise._scan.references.footprints import SYSTEM
+from rungwise._scan.tables import instructions
 
 _HOPS = 3
 _MOST_OUTPUTS = 2000

@@ -7,13 +7,13 @@ from rungwise._diff import alignment
 from rungwise._logix.project import Scope
 from rungwise._logix.syntax import tokens
 from rungwise._logix.tree import same_bytes
-from rungwise._scan import instructions
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import CALLING, steps
 from rungwise._scan.lowering.marks import Marks, text
 from rungwise._scan.lowering.steps import Step
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
+from rungwise._scan.tables import instructions
 
 _ONLY_TESTS = frozenset({steps.TEST, steps.SELECT, steps.ARM, steps.SOMETIMES, steps.READ, "NOP", "LBL"})
 

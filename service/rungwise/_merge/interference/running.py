@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from rungwise._logix import entities
 from rungwise._logix.tree import Node
 from rungwise._merge.interference.branches import Branch, Cause, Edit, Problem
-from rungwise._scan import decisions, instructions, requirements
-from rungwise._scan.addresses import Address
 from rungwise._scan.bit_definitions import Definitions
 from rungwise._scan.conditions import FALSE, Condition, both, given, tests
-from rungwise._scan.decisions import TooComplex
-from rungwise._scan.guards import Atom
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.decisions import TooComplex
+from rungwise._scan.flow.guards import Atom
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
+from rungwise._scan.interlocks import requirements
 from rungwise._scan.lowering import CALLING
 from rungwise._scan.lowering.steps import ARM, Loop
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
+from rungwise._scan.tables import instructions
 from rungwise._scan.xref import why_never
 
 

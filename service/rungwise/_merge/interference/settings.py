@@ -8,14 +8,14 @@ from rungwise._logix.tree import same_bytes
 from rungwise._logix.values import scalars
 from rungwise._merge.interference.branches import Branch, Cause, Problem
 from rungwise._scan import accesses
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import tests
-from rungwise._scan.footprints import SYSTEM
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.liveness import Liveness
 from rungwise._scan.lowering import marks
 from rungwise._scan.lowering.steps import TEST
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.sites import Site
+from rungwise._scan.references.footprints import SYSTEM
 
 _COMPARES = ("LIMIT", "GT", "GE", "LT", "LE", "CMP", TEST)
 _MOST_SETTINGS = 500

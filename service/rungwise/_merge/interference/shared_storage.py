@@ -11,17 +11,18 @@ from rungwise._logix.syntax import tokens
 from rungwise._logix.syntax.expressions import LITERAL
 from rungwise._logix.values.scalars import Scalar
 from rungwise._merge.interference.branches import Branch, Cause, Edit, Problem
-from rungwise._scan import decisions, io_tags
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, TRUE, Condition, both, tests
-from rungwise._scan.footprints import SYSTEM, Touch
-from rungwise._scan.guards import FIRST_SCAN
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.guards import FIRST_SCAN
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering.steps import COUNT
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import Address
+from rungwise._scan.memory.parts import Parts
+from rungwise._scan.memory.storage import declaring
 from rungwise._scan.model import Scan
 from rungwise._scan.origins.sources import Sources
-from rungwise._scan.parts import Parts
-from rungwise._scan.sites import Site
-from rungwise._scan.storage import declaring
+from rungwise._scan.references.footprints import SYSTEM, Touch
 
 KIND = "shared-storage"
 _SHARED_BY_DESIGN = ("AXIS_", "MOTION_GROUP", "COORDINATE_SYSTEM")

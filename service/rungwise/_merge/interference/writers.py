@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from rungwise._merge.interference.branches import Branch, Cause, Edit
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.sites import Site
+from rungwise._scan.flow.sites import Site
+from rungwise._scan.memory.addresses import Address
+from rungwise._scan.references.cross_reference import Use
 
 MOST_ORDERED = 60
 """Of the writes of one address that the other side left alone, so many are checked for their order."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from rungwise._diff import diagrams
+from rungwise._diff.logic import diagrams
 from rungwise._logix import fields, numbering
 from rungwise._logix.graph import Graph, Vertex
 from rungwise._logix.tree import Node

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from rungwise._logix.tree import Node
-from rungwise._scan import instructions, lowering
-from rungwise._scan.addresses import Address
-from rungwise._scan.footprints import Touch
+from rungwise._scan import lowering
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import CALLING
 from rungwise._scan.lowering.steps import UNREADABLE, Step
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
+from rungwise._scan.references.footprints import Touch
+from rungwise._scan.tables import instructions
 
 _STATUS_FLAGS = frozenset({"S:V", "S:Z", "S:N", "S:C", "S:MINOR"})
 _WITHIN_A_SUBROUTINE = ("JMP", "LBL", "MCR", "RET", "SBR", "BRK", "TND")

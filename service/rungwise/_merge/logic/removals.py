@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 
-from rungwise._diff import rungs
+from rungwise._diff.logic import rungs
 from rungwise._logix import entities
 from rungwise._logix.project import Project
 from rungwise._logix.syntax import rung

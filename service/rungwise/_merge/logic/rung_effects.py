@@ -11,13 +11,14 @@ from rungwise._merge.conflicts.undecided import SIDES, Side, other
 from rungwise._merge.logic import independence
 from rungwise._merge.logic.within_rungs import Combined, key
 from rungwise._merge.versions import Three
-from rungwise._scan import instructions, lowering, signatures
+from rungwise._scan import lowering, signatures
 from rungwise._scan.conditions import TRUE, Condition, either, every, tested
-from rungwise._scan.decisions import Decisions, TooComplex
+from rungwise._scan.flow.decisions import Decisions, TooComplex
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering.steps import Step
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
+from rungwise._scan.tables import instructions
 
 _COILS = ("OTE", "OTL")
 

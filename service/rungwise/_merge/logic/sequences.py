@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
-from rungwise._diff import diagrams, rungs
 from rungwise._diff.alignment import Pair
+from rungwise._diff.logic import diagrams, rungs
 from rungwise._logix import entities, fields
 from rungwise._logix.graph import Graph
 from rungwise._logix.syntax import operands, rung

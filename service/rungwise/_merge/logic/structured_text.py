@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import cache
 from itertools import takewhile
 
-from rungwise._diff import lines
 from rungwise._diff.alignment import Pair
+from rungwise._diff.logic import lines
 from rungwise._logix import fields
 from rungwise._logix.syntax import st, st_grammar
 from rungwise._logix.syntax.operands import LogicSyntaxError

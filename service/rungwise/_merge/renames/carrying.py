@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from rungwise._diff import renames
-from rungwise._diff.rename_doubts import Doubts
+from rungwise._diff.consequences.rename_doubts import Doubts
 from rungwise._logix.project import Project
 from rungwise._logix.settings import Settings
 from rungwise._merge.conflicts.undecided import SIDES, Side, other

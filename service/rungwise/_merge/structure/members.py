@@ -10,7 +10,7 @@ from rungwise._merge.conflicts import undecided
 from rungwise._merge.conflicts.undecided import SIDES, Undecided
 from rungwise._merge.structure import siblings
 from rungwise._merge.versions import Merge, Place, Three, present
-from rungwise._scan import extents
+from rungwise._scan.tables import extents
 
 _HOST = "ZZZZZZZZZZ"
 _HOST_BITS = 8

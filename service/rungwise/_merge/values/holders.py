@@ -17,7 +17,7 @@ from rungwise._merge.values import decorated, l5k, large_arrays, leaves, raw
 from rungwise._merge.values.leaves import Decided, Reading, Readings
 from rungwise._merge.values.type_outlines import Shapes
 from rungwise._merge.versions import Place, Three
-from rungwise._scan.extents import ALL
+from rungwise._scan.tables.extents import ALL
 
 _KEPT = "live on both sides, so ours was kept"
 

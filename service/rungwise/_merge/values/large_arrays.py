@@ -12,7 +12,7 @@ from rungwise._logix.values import copies, positional, scalars
 from rungwise._logix.values.layouts import dimensions
 from rungwise._merge.values.leaves import Reading
 from rungwise._merge.versions import Three
-from rungwise._scan import extents
+from rungwise._scan.tables import extents
 
 LARGE = 1000
 """Elements."""

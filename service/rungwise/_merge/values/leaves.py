@@ -11,8 +11,8 @@ from rungwise._logix.values.scalars import Scalar
 from rungwise._merge.conflicts.undecided import SIDES, Side
 from rungwise._merge.values.type_outlines import Shapes
 from rungwise._merge.versions import Three
-from rungwise._scan.extents import ALL
 from rungwise._scan.liveness import Liveness, Mask, setting_part
+from rungwise._scan.tables.extents import ALL
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,10 @@
 
 from importlib import metadata, resources
 
-from rungwise._audit import mask
 from rungwise._audit.evidence import Revision
+from rungwise._audit.log import mask
+from rungwise._audit.matching.revision_times import short
 from rungwise._audit.report import AuditEntry, AuditReport
-from rungwise._audit.revision_times import short
 from rungwise._render import templating
 from rungwise._render.audit import timeline_rows
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from rungwise._audit.evidence import Revision
+from rungwise._audit.matching.revision_times import short
 from rungwise._audit.report import AuditEntry, AuditReport, ControllerReport
-from rungwise._audit.revision_times import short
 from rungwise._render.audit import timeline_rows as rows
 from rungwise._render.terminal import printable
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from rungwise._audit.evidence import Revision
+from rungwise._audit.matching.revision_times import EARLIEST, short
 from rungwise._audit.report import AuditEntry, ControllerReport, Status, UnknownPeriod
-from rungwise._audit.revision_times import EARLIEST, short
 
 STATES = {"in-sync": "In sync", "drifted": "Drifted", "unknown": "Unknown"}
 

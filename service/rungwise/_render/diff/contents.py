@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from rungwise._diff import details, diagrams, values
+from rungwise._diff import details, values
 from rungwise._diff.changes import Change, Detail, Diff
 from rungwise._diff.details import Found
+from rungwise._diff.logic import diagrams
 from rungwise._logix import entities, fields
 from rungwise._logix.rules import HIDDEN
 from rungwise._logix.settings import Settings

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from rungwise._diff import between_acds
 from rungwise._diff.changes import Change, Diff
+from rungwise._diff.cross_format import between_acds
 from rungwise._logix.rules import HIDDEN, SHOWN
 
 SIGNS = {"added": "+", "removed": "-", "modified": "~", "moved": ">", "renamed": "="}

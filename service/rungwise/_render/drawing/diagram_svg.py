@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from rungwise._diff import diagrams
+from rungwise._diff.logic import diagrams
 from rungwise._logix.graph import Edge, Graph, Vertex
 from rungwise._logix.tree import Node
 from rungwise._render.drawing import fbd_blocks, sfc_steps, svg

@@ -9,9 +9,10 @@ from rungwise._logix.syntax.operands import Reference, as_reference
 from rungwise._logix.syntax.rung import Instruction
 from rungwise._logix.tree import Node
 from rungwise._logix.values.copies import Values
-from rungwise._scan import instructions, signatures
+from rungwise._scan import signatures
 from rungwise._scan.liveness import Liveness
-from rungwise._scan.storage import Resolver
+from rungwise._scan.memory.storage import Resolver
+from rungwise._scan.tables import instructions
 
 _MODULE_TAGS = {"I": "InputTag", "O": "OutputTag", "C": "ConfigTag"}
 

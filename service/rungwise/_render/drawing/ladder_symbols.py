@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from rungwise._logix.syntax.rung import Branch, Instruction, Series
 from rungwise._render.drawing.labels import Labels
 from rungwise._render.drawing.rung_marks import Marks
-from rungwise._scan import instructions
+from rungwise._scan.tables import instructions
 
 LONGEST = 20_000
 """The characters of the longest rung that is drawn. A picture of more takes seconds, and nobody could read it."""

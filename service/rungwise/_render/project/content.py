@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from rungwise._diff import diagrams, values
+from rungwise._diff import values
+from rungwise._diff.logic import diagrams
 from rungwise._logix import entities, fields, online_edits, rules
 from rungwise._logix.graph import Graph
 from rungwise._logix.syntax import rung
@@ -12,7 +13,7 @@ from rungwise._logix.values import copies
 from rungwise._render.drawing.labels import prose
 from rungwise._render.project import places
 from rungwise._render.project.places import Place
-from rungwise._scan import io_tags
+from rungwise._scan.memory import io_tags
 from rungwise._scan.model import Scan
 
 Record = dict[str, Any]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rungwise._logix import entities
 from rungwise._logix.project import Project, Scope
 from rungwise._logix.tree import Node
-from rungwise._scan import io_tags
+from rungwise._scan.memory import io_tags
 
 LANGUAGES = {"RLL": "Ladder", "ST": "ST", "FBD": "FBD", "SFC": "SFC"}
 _DEEPEST = 30

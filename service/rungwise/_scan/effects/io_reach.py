@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rungwise._logix.syntax import operands
-from rungwise._scan import conditions, io_tags
-from rungwise._scan.addresses import Address
+from rungwise._scan import conditions
 from rungwise._scan.effects.execution.state import Version
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import CALLING
-from rungwise._scan.sites import Site
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import Address
 
 _HOPS, _MOST_TAGS, _MOST_READERS, _FURTHEST_STEP = 3, 30, 12, 40
 

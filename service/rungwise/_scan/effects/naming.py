@@ -5,7 +5,6 @@ from functools import cache
 
 from rungwise._logix.project import Scope
 from rungwise._logix.values import scalars
-from rungwise._scan.addresses import Address
 from rungwise._scan.effects.execution.data_types import SORTS, Shape
 from rungwise._scan.effects.execution.memory import INNER, Path, Tag
 from rungwise._scan.effects.execution.operands import BIT_OF
@@ -13,6 +12,7 @@ from rungwise._scan.effects.execution.state import FREE, State
 from rungwise._scan.effects.formulas import operations, terms
 from rungwise._scan.effects.formulas.operations import Number
 from rungwise._scan.effects.formulas.terms import Term, Variable
+from rungwise._scan.memory.addresses import Address
 
 
 def spelled(number: Number, data_type: str) -> str:

@@ -16,7 +16,7 @@ from rungwise._scan.effects.io_reach import Reach
 from rungwise._scan.effects.naming import is_inner, spelled
 from rungwise._scan.effects.records import LitRung, Output
 from rungwise._scan.effects.wording import ALWAYS, Case, Wording
-from rungwise._scan.running import Routine
+from rungwise._scan.flow.running import Routine
 
 LEADING = 6
 """So many outputs of a routine get their shortest condition and their rungs."""

@@ -14,8 +14,8 @@ from rungwise._scan.effects.naming import Naming, is_inner
 from rungwise._scan.effects.outputs import Outputs
 from rungwise._scan.effects.records import Effect
 from rungwise._scan.effects.wording import ALWAYS
+from rungwise._scan.flow.running import Routine
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
 
 _ASSUMED = ("inputs are steady during the scan", "no other task, message or HMI reads or writes a tag in between")
 _BUT_FOR_FAULTS = "a scan that runs to its end leaves every tag equal, but"

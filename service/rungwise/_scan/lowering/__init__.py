@@ -9,12 +9,12 @@ from rungwise._logix import entities
 from rungwise._logix.syntax import rung, st
 from rungwise._logix.syntax.operands import NAME
 from rungwise._logix.tree import Node
-from rungwise._scan import instructions
 from rungwise._scan.conditions import TRUE, walk
 from rungwise._scan.lowering import diagrams, ladder, structured_text
 from rungwise._scan.lowering import steps as kinds
 from rungwise._scan.lowering.steps import Edit, Passage, Step, Steps
 from rungwise._scan.mentions import word, words
+from rungwise._scan.tables import instructions
 
 _LEADING_NAME = re.compile(rf"\s*+(?:\\\w++\.)?({NAME})")
 _REPLACED = frozenset({"R", "D", "d", "rR", "rI", "rN"})

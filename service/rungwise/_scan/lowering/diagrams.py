@@ -10,10 +10,10 @@ from rungwise._logix.syntax.expressions import Expression
 from rungwise._logix.syntax.rung import Instruction
 from rungwise._logix.syntax.tokens import block_type
 from rungwise._logix.tree import Node
-from rungwise._scan import blocks
 from rungwise._scan.conditions import FALSE, TRUE, Condition, both, tested
 from rungwise._scan.lowering import structured_text
 from rungwise._scan.lowering.steps import OUTPUT, READ, TEST, WIRE, Passage, Steps
+from rungwise._scan.tables import blocks
 
 _LISTED = re.compile(r"(?:[^\s,\[]++|\[[^\]]*+\]?)++")
 _LONGEST_FORMULA = 2000

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from rungwise._logix.syntax import rung
 from rungwise._logix.syntax.tokens import mnemonic
-from rungwise._scan import instructions
 from rungwise._scan.conditions import FALSE, TRUE, Condition, both, either, every, negated, tested
 from rungwise._scan.lowering.steps import UNREADABLE, Loop, Passage, Step, Steps
+from rungwise._scan.tables import instructions
 
 _LEAVING = ("RET", "TND", "BRK")
 _END = ""

@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 
 from rungwise._logix.syntax import tokens
-from rungwise._scan import instructions
 from rungwise._scan.conditions import TRUE, Condition, fold
 from rungwise._scan.lowering.steps import Step
+from rungwise._scan.tables import instructions
 
 _TIMED = frozenset({"TON", "TOF", "RTO", "CTU", "CTD"})
 _LONGEST_SERIES = 100

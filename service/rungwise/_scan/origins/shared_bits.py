@@ -8,7 +8,7 @@ from functools import cached_property
 from rungwise._logix.tree import Node
 from rungwise._logix.values import copies, scalars
 from rungwise._logix.values.layouts import Layouts, Place
-from rungwise._scan.extents import ALL
+from rungwise._scan.tables.extents import ALL
 
 Mask = Callable[[str], int]
 """From a member path to the bits of that leaf that are live: 0, ALL, or some bits of an integer."""

@@ -10,15 +10,17 @@ from operator import itemgetter
 from rungwise._logix import limits
 from rungwise._logix.syntax import expressions, operands, tokens
 from rungwise._logix.syntax.expressions import TAG, Expression
-from rungwise._scan import extents, sites, subscripts
-from rungwise._scan.addresses import ANY, Address, Path, Span, is_exact
 from rungwise._scan.conditions import Condition, conjuncts, tests
-from rungwise._scan.cross_reference import Use
+from rungwise._scan.flow import sites
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import CALLING
 from rungwise._scan.lowering.steps import Step
+from rungwise._scan.memory.addresses import ANY, Address, Path, Span, is_exact
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
+from rungwise._scan.origins import subscripts
+from rungwise._scan.references.cross_reference import Use
+from rungwise._scan.tables import extents
 
 _MOST_LOOKED_AT = 40
 

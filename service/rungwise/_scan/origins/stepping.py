@@ -1,9 +1,9 @@
 """The shapes of state that logic steps through: counts, step numbers and latches."""
 
-from rungwise._scan import decisions
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, TRUE, either, given, tests
-from rungwise._scan.guards import Atom
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.guards import Atom
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.origins.writes import Write
 
 

@@ -7,20 +7,20 @@ from functools import partial
 from typing import NamedTuple
 
 from rungwise._logix.syntax import expressions
-from rungwise._scan import decisions
-from rungwise._scan.addresses import Address
 from rungwise._scan.conditions import FALSE, TRUE, Condition, assuming, both, either, tests
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.extents import ALL
-from rungwise._scan.guards import Atom
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.guards import Atom
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering.steps import COUNT
+from rungwise._scan.memory.addresses import Address
+from rungwise._scan.memory.storage import PROPERTIES
 from rungwise._scan.model import Scan
 from rungwise._scan.origins import stepping
 from rungwise._scan.origins.graphs import OPEN, Cycles, Gate
 from rungwise._scan.origins.sources import Value
 from rungwise._scan.origins.writes import Write, Writes
-from rungwise._scan.sites import Site
-from rungwise._scan.storage import PROPERTIES
+from rungwise._scan.references.cross_reference import Use
+from rungwise._scan.tables.extents import ALL
 
 _QUANTITATIVE = ("GT", "GE", "LT", "LE", "LIMIT", "ADD", "SUB", "MUL", "DIV", "CPT")
 _MOTION_TYPES = ("AXIS_", "MOTION_GROUP", "COORDINATE_SYSTEM")

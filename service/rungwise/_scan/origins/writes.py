@@ -10,14 +10,15 @@ from typing import Literal
 from rungwise._logix.syntax import tokens
 from rungwise._logix.syntax.expressions import LITERAL, NEGATE, TAG, Expression
 from rungwise._logix.values.scalars import Scalar
-from rungwise._scan import bit_definitions, decisions
-from rungwise._scan.addresses import Address
+from rungwise._scan import bit_definitions
 from rungwise._scan.bit_definitions import Definitions
 from rungwise._scan.conditions import FALSE, TRUE, Condition, both, given, negated, tests
-from rungwise._scan.cross_reference import Use
-from rungwise._scan.guards import FIRST_SCAN, Atom
+from rungwise._scan.flow import decisions
+from rungwise._scan.flow.guards import FIRST_SCAN, Atom
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
 from rungwise._scan.origins.sources import Sources, Value
+from rungwise._scan.references.cross_reference import Use
 
 _HOPS = 4
 

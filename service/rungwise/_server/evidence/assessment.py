@@ -8,9 +8,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rungwise._audit import mask
 from rungwise._audit.correlate import correlate
 from rungwise._audit.evidence import Deployment, Reading, Revision, Snapshot
+from rungwise._audit.log import mask
 from rungwise._audit.report import ControllerReport, Input
 from rungwise._formats import controller_log
 from rungwise._formats.controller_log import Log

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime, timedelta
 
-from rungwise._audit.revision_times import short
+from rungwise._audit.matching.revision_times import short
 from rungwise._server import clock
 from rungwise._server.evidence import findings
 from rungwise._server.evidence.assessment import Assessment

@@ -13,8 +13,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from rungwise import _formats
-from rungwise._audit import mask
 from rungwise._audit.evidence import Reading
+from rungwise._audit.log import mask
 from rungwise._errors import RungwiseError
 from rungwise._formats import controller_log
 from rungwise._formats.controller_log import Log, limits

@@ -8,7 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rungwise._audit import continuity, downloads
+from rungwise._audit import continuity
+from rungwise._audit.matching import downloads
 from rungwise._errors import RungwiseError
 from rungwise._formats.controller_log import Log, numbers
 from rungwise._git.audit import revisions as audit_history

@@ -8,8 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from rungwise._audit.matching.revision_times import EARLIEST
 from rungwise._audit.report import AuditFinding, AuditReport, ControllerReport, Input, SignOff, Status, UnknownPeriod
-from rungwise._audit.revision_times import EARLIEST
 from rungwise._errors import RungwiseError
 from rungwise._render import audit
 from rungwise._server import clock, paging

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from rungwise._audit import events
+from rungwise._audit.log import events
 from rungwise._render import outline
 from rungwise._render.audit import timeline_rows
 from rungwise._server import clock

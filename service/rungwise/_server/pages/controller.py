@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from fastapi import Request, Response
 
-from rungwise._audit import mask
+from rungwise._audit.log import mask
 from rungwise._server.api.routing import Id, Running, download
 from rungwise._server.evidence import entries, reports
 from rungwise._server.fleet import controllers as fleet

@@ -12,7 +12,8 @@ from rungwise._render.drawing.labels import prose
 from rungwise._render.project import content, organizer, places
 from rungwise._render.project.linked import Addresses, Linked
 from rungwise._render.project.places import Place
-from rungwise._scan import io_tags, xref
+from rungwise._scan import xref
+from rungwise._scan.memory import io_tags
 from rungwise._server.fleet.projects import Chosen, Opened
 from rungwise._server.paging import Record
 

@@ -10,7 +10,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from markupsafe import Markup, escape
 
-from rungwise._audit.revision_times import short
+from rungwise._audit.matching.revision_times import short
 from rungwise._errors import RungwiseError
 from rungwise._render import templating
 from rungwise._render.audit import timeline_rows

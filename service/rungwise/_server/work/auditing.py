@@ -5,7 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rungwise._audit import mask, periods
+from rungwise._audit import periods
+from rungwise._audit.log import mask
 from rungwise._audit.report import AuditEntry
 from rungwise._server import clock
 from rungwise._server.evidence import findings

@@ -15,7 +15,7 @@ from rungwise._scan.effects.execution.state import RETURNED, Frame, Place, Refus
 from rungwise._scan.effects.formulas import terms
 from rungwise._scan.effects.formulas.operations import WORD
 from rungwise._scan.effects.formulas.terms import FALSE, TRUE, ZERO, Term, and_, not_
-from rungwise._scan.running import Routine
+from rungwise._scan.flow.running import Routine
 
 Run = Callable[[State, Frame, Term], None]
 _UNPOWERED = "the inputs of an AOI on a false rung"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from rungwise._logix import limits
 from rungwise._logix.tree import Node
 from rungwise._logix.values.layouts import Layouts, dimensions
-from rungwise._scan import io_tags
 from rungwise._scan.effects.formulas.operations import BIT, DOUBLE, SINGLE, Sort
+from rungwise._scan.memory import io_tags
 
 SORTS: Mapping[str, Sort] = {
     "BOOL": BIT,

@@ -1,7 +1,7 @@
 """Function blocks, on a sheet or as structured text calls them."""
 
 from rungwise._logix.syntax import expressions
-from rungwise._scan import accesses, blocks
+from rungwise._scan import accesses
 from rungwise._scan.effects.execution import arithmetic, unknowns
 from rungwise._scan.effects.execution.arithmetic import Tree, Unmodelled, Value
 from rungwise._scan.effects.execution.data_types import SORTS, Shape
@@ -12,6 +12,7 @@ from rungwise._scan.effects.formulas import terms
 from rungwise._scan.effects.formulas.operations import BIT
 from rungwise._scan.effects.formulas.terms import FALSE, ONE, TRUE, ZERO, Term, and_, if_, not_, or_
 from rungwise._scan.lowering.steps import WIRE
+from rungwise._scan.tables import blocks
 
 _WITH_STATUS = ("MUX", "HLL", "SCL", "SNEG")
 """They set more members than their formula names."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 
 from rungwise._logix.syntax import expressions
-from rungwise._scan import blocks, instructions
 from rungwise._scan.effects.execution import arithmetic, copies, function_blocks, timers
 from rungwise._scan.effects.execution.arithmetic import BOOL, DINT, Tree, Unmodelled, Value
 from rungwise._scan.effects.execution.data_types import SORTS
@@ -12,6 +11,7 @@ from rungwise._scan.effects.execution.state import Refused
 from rungwise._scan.effects.formulas import terms
 from rungwise._scan.effects.formulas.terms import FALSE, TRUE, Term, and_, not_
 from rungwise._scan.lowering import steps
+from rungwise._scan.tables import blocks, instructions
 
 Meaning = Callable[[Scanned], Term | None]
 _SIGNS = {

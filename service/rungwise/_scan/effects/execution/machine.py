@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from rungwise._scan import conditions, signatures
-from rungwise._scan.blocks import BLOCK
 from rungwise._scan.conditions import Condition
 from rungwise._scan.effects.execution import arithmetic, calls, instructions, unknowns
 from rungwise._scan.effects.execution.arithmetic import BOOL, Unmodelled
@@ -14,9 +13,10 @@ from rungwise._scan.effects.execution.state import FREE, Frame, Refused, State, 
 from rungwise._scan.effects.formulas import terms
 from rungwise._scan.effects.formulas.operations import BIT
 from rungwise._scan.effects.formulas.terms import FALSE, TRUE, Term, and_, not_
+from rungwise._scan.flow.running import Routine
 from rungwise._scan.lowering import steps as kinds
 from rungwise._scan.lowering.steps import Loop, Step
-from rungwise._scan.running import Routine
+from rungwise._scan.tables.blocks import BLOCK
 
 MOST_STEPS = 150_000
 MOST_TURNS, MOST_UNSURE_TURNS, MOST_STEPS_IN_LOOP = 256, 4, 5_000

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from rungwise._logix.syntax import operands
-from rungwise._scan import blocks
+from rungwise._scan.flow.running import Routine
 from rungwise._scan.lowering import steps
 from rungwise._scan.lowering.steps import Step
-from rungwise._scan.running import Routine
+from rungwise._scan.tables import blocks
 
 
 def of(routine: Routine) -> str:

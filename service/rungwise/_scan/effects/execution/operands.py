@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 from rungwise._logix.syntax import expressions, operands
 from rungwise._logix.syntax.expressions import Expression
-from rungwise._scan import io_tags
-from rungwise._scan.addresses import Address
 from rungwise._scan.effects.execution import arithmetic, memory
 from rungwise._scan.effects.execution.arithmetic import BOOL, DINT, Tree, Unmodelled, Value
 from rungwise._scan.effects.execution.data_types import SORTS, Shape, checksum, shape_of
@@ -15,6 +13,8 @@ from rungwise._scan.effects.formulas import terms
 from rungwise._scan.effects.formulas.operations import BIT, WORD
 from rungwise._scan.effects.formulas.terms import FALSE, TRUE, ZERO, Term
 from rungwise._scan.lowering.steps import Step
+from rungwise._scan.memory import io_tags
+from rungwise._scan.memory.addresses import Address
 
 BIT_OF = "."
 """In a path, it stands before the number of a bit of a word whose type is unknown."""

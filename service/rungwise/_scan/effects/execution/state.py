@@ -7,16 +7,16 @@ from functools import cache
 from typing import NamedTuple
 
 from rungwise._logix.project import Scope
-from rungwise._scan.addresses import Address
 from rungwise._scan.effects.execution import obstacles
 from rungwise._scan.effects.execution.arithmetic import Tree
 from rungwise._scan.effects.execution.data_types import Shape, Types
 from rungwise._scan.effects.execution.memory import Leaf, Memory, Path, Tag
 from rungwise._scan.effects.formulas.terms import Term
-from rungwise._scan.footprints import Footprints
+from rungwise._scan.flow.running import Routine
 from rungwise._scan.lowering.steps import Step
+from rungwise._scan.memory.addresses import Address
 from rungwise._scan.model import Scan
-from rungwise._scan.running import Routine
+from rungwise._scan.references.footprints import Footprints
 
 OUTSIDE = Leaf(("", "(outside)"), ())
 """Stands for all that instructions do beyond the tags: messages, motion, the controller's objects."""

@@ -5,8 +5,7 @@ from contextlib import suppress
 
 from rungwise._logix.project import Scope
 from rungwise._logix.syntax import operands, tokens
-from rungwise._scan import blocks, instructions, signatures
-from rungwise._scan.addresses import Address, is_exact
+from rungwise._scan import signatures
 from rungwise._scan.effects.execution.arithmetic import Unmodelled
 from rungwise._scan.effects.execution.data_types import Shape, checksum
 from rungwise._scan.effects.execution.operands import STATUS_FLAGS, Scanned
@@ -14,10 +13,12 @@ from rungwise._scan.effects.execution.state import OUTSIDE, Place
 from rungwise._scan.effects.formulas import terms
 from rungwise._scan.effects.formulas.operations import BIT, WORD
 from rungwise._scan.effects.formulas.terms import TRUE, Term
-from rungwise._scan.footprints import SYSTEM
+from rungwise._scan.flow.running import Routine
+from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering.steps import UNREADABLE, Step
-from rungwise._scan.running import Routine
-from rungwise._scan.sites import Site
+from rungwise._scan.memory.addresses import Address, is_exact
+from rungwise._scan.references.footprints import SYSTEM
+from rungwise._scan.tables import blocks, instructions
 
 _OUTSIDE = Place(OUTSIDE.tag, (), Shape("DINT"))
 _SEEING_ALL = frozenset({"JXR", "SFR", "SFP", "EVENT", "PXRQ", UNREADABLE})

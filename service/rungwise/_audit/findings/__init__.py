@@ -1,0 +1,1 @@
+"""What an auditor has to look at, a module for each source."""

@@ -1,0 +1,1 @@
+"""What a controller's log says by itself."""

@@ -1,0 +1,1 @@
+"""Holding entries, snapshots and deployment records against commits."""

@@ -1,0 +1,1 @@
+"""Pairing and comparing the logic of two versions, in each language."""

@@ -1,0 +1,1 @@
+"""Whether, when and in what order a step runs."""

@@ -1,0 +1,1 @@
+"""The controller's memory: an operand as bits of a base tag."""

@@ -1,0 +1,1 @@
+"""Who reads and writes an address, and what a step can touch."""

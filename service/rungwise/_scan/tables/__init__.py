@@ -1,0 +1,1 @@
+"""What Logix's built-in instructions and blocks do, as tables."""
