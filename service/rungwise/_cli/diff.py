@@ -1,23 +1,30 @@
+"""The diff and the renderers are imported late, so that large files are proved on another core meanwhile."""
+
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
 from rungwise import _files, _loading
-from rungwise._cli import diff_output, output, progress
-from rungwise._diff.changes import Diff
-from rungwise._diff.consequences.routine_effects import Progress
+from rungwise._cli import output, progress
 from rungwise._formats.meanwhile import unproven_reading
-from rungwise._git import comparing, diff_arguments, exports
+from rungwise._git import diff_arguments, exports
 from rungwise._git.command import Git
 from rungwise._logix.settings import Settings
 
-_Named = tuple[str, Diff]
+if TYPE_CHECKING:
+    from rungwise._diff.changes import Diff
+    from rungwise._diff.consequences.routine_effects import Progress
+
+_FORMATS = ("text", "json", "markdown", "html")
+_Named = tuple[str, "Diff"]
 _SettingsOf = Callable[[str | Path | None], Settings]
 
 
@@ -38,7 +45,7 @@ class _WithPaths(click.Command):
 @click.command("diff", cls=_WithPaths)
 @click.argument("words", nargs=-1, metavar="[OLD NEW | [REV [REV]] [-- PATH...]]")
 @click.option("--staged", "--cached", is_flag=True, help="Compare the index with HEAD, or with REV.")
-@click.option("--format", type=click.Choice(diff_output.FORMATS), default="text", help="The default is text.")
+@click.option("--format", type=click.Choice(_FORMATS), default="text", help="The default is text.")
 @click.option("--all", "show_all", is_flag=True, help="List live values, layout and export stamps too.")
 @click.option("--effects", is_flag=True, help="Add what each changed routine now does differently, or a proof of none.")
 @click.option("--stat", is_flag=True, help="Print only the counts.")
@@ -68,7 +75,7 @@ def command(
     settings = partial(_settings, ignore)
     hidden = show_all or format == "html"
     single = paths is None and not staged and diff_arguments.is_pair(git, words)
-    with ExitStack() as spinner:
+    with ExitStack() as spinner, unproven_reading() if single else nullcontext():
 
         def counted(routines: Sequence[str]) -> Iterable[str]:
             spinner.close()
@@ -85,7 +92,10 @@ def command(
                 if single
                 else list(_in_git(git, words, paths, staged, settings, wanted))
             )
-    diff_output.emit(diffs, format=format, stat=stat, single=single, show_all=show_all)
+        from rungwise._cli import diff_output
+
+        print_diffs = diff_output.printer(diffs, format=format, stat=stat, single=single, show_all=show_all)
+    print_diffs()
     differs = any(show_all or not change.hidden for _, diff in diffs for change in diff.changes)
     return int(differs and difftool is None)
 
@@ -97,14 +107,17 @@ def _settings(ignore: tuple[str, ...], near: str | Path | None) -> Settings:
 
 def _of_two(git: Git, words: Sequence[str], settings: _SettingsOf, wanted: _Wanted) -> _Named:
     near = next(filter(os.path.isfile, reversed(words)), None)
-    with unproven_reading():
-        old, new = (diff_arguments.load(git, word) for word in words)
-        return words[1], comparing.of_projects(old, new, settings(near), **wanted._asdict())
+    old, new = (diff_arguments.load(git, word) for word in words)
+    from rungwise._git import comparing
+
+    return words[1], comparing.of_projects(old, new, settings(near), **wanted._asdict())
 
 
 def _in_git(
     git: Git, words: Sequence[str], paths: Sequence[str] | None, staged: bool, settings: _SettingsOf, wanted: _Wanted
 ) -> Iterator[_Named]:
+    from rungwise._git import comparing
+
     for pair in diff_arguments.pairs(git, words, paths, staged):
         # Git also lists a file whose time changed and whose content did not.
         only_touched = pair.old and pair.new and pair.old.path == pair.path and pair.old.data == pair.new.data
@@ -116,6 +129,8 @@ def _for_difftool(
     git: Git, name: str, old: Path, new: Path, settings: _SettingsOf, effects: Progress | None
 ) -> Iterator[_Named]:
     """Git calls the tool for every kind of file, with the null device for a missing side, or once with two folders."""
+    from rungwise._git import comparing
+
     if old.is_dir():
         inside = {file.relative_to(top) for top in (old, new) for file in top.rglob("*") if file.is_file()}
         for path in sorted(inside):

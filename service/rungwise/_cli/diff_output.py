@@ -3,7 +3,8 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -14,7 +15,6 @@ from rungwise._diff.changes import Diff
 from rungwise._render.diff import text as diff_text
 from rungwise._render.drawing import ladder_text
 
-FORMATS = ("text", "json", "markdown", "html")
 _PIPED_WIDTH = 120
 _STYLES: dict[str, dict[str, Any]] = {
     "heading": {"bold": True},
@@ -33,23 +33,26 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def emit(diffs: Sequence[tuple[str, Diff]], *, format: str, stat: bool, single: bool, show_all: bool = False) -> None:
-    """Print each file's diff. `single` is for one pair given as OLD NEW.
+def printer(
+    diffs: Sequence[tuple[str, Diff]], *, format: str, stat: bool, single: bool, show_all: bool = False
+) -> Callable[[], None]:
+    """What prints each file's diff, with the document or its first screen made. `single` is for OLD NEW.
 
     A page should be given the hidden changes too. `show_all` then says whether it opens with them in view.
     """
     if format == "json":
-        output.write_json(diffs[0][1].to_dict() if single else _of_files(diffs))
-    elif format == "markdown":
+        return partial(output.write_json, diffs[0][1].to_dict() if single else _of_files(diffs))
+    if format == "text":
+        return _text_printer(diffs, stat, single)
+    if format == "markdown":
         from rungwise._render.diff import markdown as diff_markdown
 
-        output.write_bytes(diff_markdown.document(diffs, stat=stat).encode(errors="backslashreplace"))
-    elif format == "html":
+        document = diff_markdown.document(diffs, stat=stat)
+    else:
         from rungwise._render.diff import page as diff_html
 
-        output.write_bytes(diff_html.page(diffs, stat=stat, show_all=show_all).encode(errors="backslashreplace"))
-    else:
-        _print_text(diffs, stat, single)
+        document = diff_html.page(diffs, stat=stat, show_all=show_all)
+    return partial(output.write_bytes, document.encode(errors="backslashreplace"))
 
 
 def _of_files(diffs: Sequence[tuple[str, Diff]]) -> dict[str, Any]:
@@ -57,16 +60,19 @@ def _of_files(diffs: Sequence[tuple[str, Diff]]) -> dict[str, Any]:
     return {"schema": 1, "files": files}
 
 
-def _print_text(diffs: Sequence[tuple[str, Diff]], stat: bool, single: bool) -> None:
+def _text_printer(diffs: Sequence[tuple[str, Diff]], stat: bool, single: bool) -> Callable[[], None]:
     size = shutil.get_terminal_size((_PIPED_WIDTH, 24))
     colour = output.has_colour()
     terminal = diff_text.Terminal(size.columns, has_box_characters(), paint=_paint if colour else ladder_text.plain)
     lines = _text(diffs, terminal, stat, single)
     first_screen = list(islice(lines, size.lines))
-    if output.has_pager() and len(first_screen) == size.lines:
-        click.echo_via_pager(_encodable(f"{line}\n") for line in chain(first_screen, lines))
+    return partial(_print, chain(first_screen, lines), paged=output.has_pager() and len(first_screen) == size.lines)
+
+
+def _print(lines: Iterator[str], *, paged: bool) -> None:
+    if paged:
+        click.echo_via_pager(_encodable(f"{line}\n") for line in lines)
     else:
-        lines = chain(first_screen, lines)
         while batch := list(islice(lines, 1000)):
             click.echo("\n".join(batch))
 

@@ -52,7 +52,10 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS and cmd_name not in _FOR_GIT:
             return None
         if cmd_name not in _LONG_RUNNING:
+            from rungwise import _second_core
+
             gc.set_threshold(1_000_000, 50, 100)  # A large tree is all live objects: frequent passes free nothing.
+            ctx.with_resource(_second_core.allowed())
         command: click.Command = importlib.import_module(f"rungwise._cli.{cmd_name.replace('-', '_')}").command
         return command
 

@@ -128,7 +128,11 @@ class _Explainer:
     def __call__(self, change: Change, lost: Iterable[str]) -> Change:
         apply, reason = online_or_download.of(change, self._old, self._new)
         if change.hidden:
-            return replace(change, apply=apply, reason=reason)
+            return change._judged(apply, reason)
+        if change.kind == "tag" and change.category == "setting":  # An upload has thousands.
+            return change._judged(
+                apply, reason, (*hazards.of(change, self._old, self._new, first_in_type=False), *lost)
+            )
         text = next((d for d in change.details if change.kind == "rung" and d.field == "Text"), None)
         changed_type = self._newly_changed_type(change)
         return replace(

@@ -13,6 +13,7 @@ from rungwise._logix.syntax import tokens
 from rungwise._logix.tree import Node
 
 Found = tuple[Category, Detail]
+Grouped = dict[Category, tuple[Detail, ...]]
 MAY_HAVE_CHANGED = "may have changed"
 
 
@@ -98,7 +99,7 @@ def _spell(value: object) -> str | None:
     return value if isinstance(value, str) else None
 
 
-def by_category(found: Iterable[Found]) -> dict[Category, tuple[Detail, ...]]:
+def by_category(found: Iterable[Found]) -> Grouped:
     grouped: dict[Category, list[Detail]] = {}
     for category, detail in found:
         grouped.setdefault(category, []).append(detail)

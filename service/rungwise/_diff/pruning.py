@@ -4,7 +4,7 @@ from itertools import compress
 
 from rungwise._logix import entities
 from rungwise._logix.project import Project
-from rungwise._logix.rules import DATA_TAGS, RULES
+from rungwise._logix.rules import RULES
 from rungwise._logix.tree import Node, same_bytes
 
 _PLACELESS = frozenset(tag for tag, rule in RULES.items() if rule.container or (rule.kind and not rule.ordered))
@@ -30,14 +30,6 @@ def without_equal_parts(old: Node, new: Node) -> tuple[Node, Node]:
             news.append(child)
     kept = (olds.get(child, child) for child in old.children)
     return old.replace(children=filter(None, kept)), new.replace(children=news)
-
-
-def only_data_differs(old: Node, new: Node) -> bool:
-    """True for most differing tags of two uploads."""
-    if not (old.tag == new.tag == "Tag" and old.same_attrs(new) and old.text == new.text):
-        return False
-    olds, news = ([child for child in node.children if child.tag not in DATA_TAGS] for node in (old, new))
-    return len(olds) == len(news) and all(map(same_bytes, olds, news))
 
 
 def sharing(old: Project, new: Project) -> Project:

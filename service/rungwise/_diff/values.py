@@ -1,17 +1,16 @@
 """Comparing tag values member by member, and telling settings from live values."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from itertools import compress
-from operator import ne
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from rungwise._diff.changes import Detail
 from rungwise._diff.details import Found
-from rungwise._logix.rules import DATA_TAGS, Category
+from rungwise._logix.rules import Category
 from rungwise._logix.tree import Node, same_bytes, same_content
-from rungwise._logix.values import copies
+from rungwise._logix.values import copies, differing
 from rungwise._logix.values.copies import Values
+from rungwise._logix.values.differing import Leaf
 from rungwise._scan.liveness import Liveness, Mask, setting_part
 from rungwise._scan.tables.extents import ALL
 
@@ -39,22 +38,20 @@ def compare(old: Side, new: Side, *, explain_live: bool = False) -> Iterator[Fou
     for name in {**olds, **news}:
         before, after = olds.get(name), news.get(name)
         if not (before and after and _same_data(before, after)):
-            yield from _compare_holder(name, _Read(old, name, before), _Read(new, name, after), explain_live)
-
-
-def _data(holder: Node) -> list[Node]:
-    return [child for child in holder.children if child.tag in DATA_TAGS]
+            yield from _compare_holder(name, Held(old, name, before), Held(new, name, after), explain_live)
 
 
 def _same_data(old: Node, new: Node) -> bool:
-    olds, news = _data(old), _data(new)
+    olds, news = copies.data_elements(old), copies.data_elements(new)
     return len(olds) == len(news) and all(map(same_bytes, olds, news))
 
 
-class _Read:
-    def __init__(self, side: Side, name: str, holder: Node | None) -> None:
+class Held:
+    """One version's value in one of `copies.holders`."""
+
+    def __init__(self, side: Side, name: str, holder: Node | None, values: Values | None = None) -> None:
         self.holder = holder
-        self.values = side.liveness.read(holder) if holder else Values()
+        self.values = values or (side.liveness.read(holder) if holder else Values())
         self._side = side
         self._name = name
         self._mask: Mask | None = None
@@ -67,73 +64,65 @@ class _Read:
         self._mask = self._mask or side.liveness.mask(side.path, side.entity, self._name, self.holder, self.values)
         return self._mask(member)
 
-    def why(self, member: str, bits: int) -> str:
+    def why(self, leaf: Leaf) -> str:
         liveness, path, entity = self._side
         if self.holder is None or entity is None:
             return ""
         self._why = self._why or liveness.explainer(path, entity, self._name, self.holder, self.values)
-        return self._why(member, bits)
+        member, before, after, _, _ = leaf
+        before = 0 if before is None else before
+        return self._why(member, before ^ after if isinstance(before, int) and isinstance(after, int) else ALL)
 
 
-def _why(member: str, old: _Read, new: _Read) -> str:
-    before, after = old.values.leaves.get(member, 0), new.values.leaves.get(member)
-    changed = before ^ after if isinstance(before, int) and isinstance(after, int) else ALL
-    return (old if after is None else new).why(member, changed)
-
-
-def _compare_holder(name: str, old: _Read, new: _Read, explain_live: bool) -> Iterator[Found]:
+def _compare_holder(name: str, old: Held, new: Held, explain_live: bool) -> Iterator[Found]:
     before, after = old.values, new.values
-    found = {member: _category(member, old, new) for member in _differing(before, after)}
-    for member, category in _without_echoes(found, before, after):
-        why = _why(member, old, new) if explain_live and category == "live" else ""
-        yield category, Detail(field_name(name, member), before.spell(member), after.spell(member), why)
+    leaves = differing.leaves(before, after)
+
+    def why(leaf: Leaf) -> str:
+        return (old if leaf[2] is None else new).why(leaf) if explain_live else ""
+
+    yield from classed(name, leaves, old.mask, new.mask, why)
     for member in {**before.forces, **after.forces}:
         if before.forces.get(member) != after.forces.get(member):
             yield "force", Detail(field_name(name, member), before.forces.get(member), after.forces.get(member))
-    if not found and before.forces == after.forces and old.holder and new.holder:
+    if not leaves and before.forces == after.forces and old.holder and new.holder:
         yield from _respelled(name, old.holder, new.holder, new)
 
 
-def _without_echoes(found: dict[str, Category], old: Values, new: Values) -> Iterator[tuple[str, Category]]:
+def classed(name: str, leaves: list[Leaf], old: Mask, new: Mask, why: Callable[[Leaf], str]) -> Iterator[Found]:
+    """A value is live only where both versions write it: a setting that logic takes over still shows."""
+    found: dict[str, Category] = {}
+    for member, before, after, _, _ in leaves:
+        mask = new(member) if after is not None else ALL
+        if mask and before is not None:
+            mask &= old(member)
+        live = mask and setting_part(before or 0, mask) == setting_part(after or 0, mask)
+        found[member] = "live" if live else "setting"
+    for leaf in _without_echoes(leaves, found) if leaves[1:] else leaves:
+        member, _, _, was, now = leaf
+        yield found[member], Detail(field_name(name, member), was, now, why(leaf) if found[member] == "live" else "")
+
+
+def _without_echoes(leaves: list[Leaf], found: dict[str, Category]) -> Iterator[Leaf]:
     """Leave out a string's length beside its text, and a position that repeats a named member's change."""
 
-    def step(member: str) -> object:
-        return found[member], old.leaves.get(member), new.leaves.get(member)
+    def step(leaf: Leaf) -> object:
+        return found[leaf[0]], leaf[1], leaf[2]
 
     by_position = any("{" in member for member in found)
-    named = Counter(step(member) for member in found if "{" not in member) if by_position else {}
-    for member, category in found.items():
-        if "{" in member and named.get(step(member)):
-            named[step(member)] -= 1
-        elif not (member.endswith(".LEN") and found.get(f"{member[:-4]}.DATA") == category):
-            yield member, category
+    named = Counter(step(leaf) for leaf in leaves if "{" not in leaf[0]) if by_position else {}
+    for leaf in leaves:
+        if "{" in (member := leaf[0]) and named.get(step(leaf)):
+            named[step(leaf)] -= 1
+        elif not (member.endswith(".LEN") and found.get(f"{member[:-4]}.DATA") == found[member]):
+            yield leaf
 
 
-def _differing(old: Values, new: Values) -> list[str]:
-    before, after = old.leaves, new.leaves
-    members: Iterable[str]
-    if list(before) == list(after):
-        members = compress(after, map(ne, before.values(), after.values()))
-    else:
-        if before.keys() != after.keys():
-            spelling = {member.upper(): member for member in after}
-            before = old.leaves = {spelling.get(member.upper(), member): value for member, value in before.items()}
-        members = {**after, **before}
-    return [member for member in members if (before.get(member) or 0) != (after.get(member) or 0)]
-
-
-def _category(member: str, old: _Read, new: _Read) -> Category:
-    """A value is live only where both versions write it: a setting that logic takes over still shows."""
-    before, after = old.values.leaves.get(member), new.values.leaves.get(member)
-    mask = new.mask(member) if after is not None else ALL
-    if mask and before is not None:
-        mask &= old.mask(member)
-    return "live" if setting_part(before or 0, mask) == setting_part(after or 0, mask) else "setting"
-
-
-def _respelled(name: str, old: Node, new: Node, read: _Read) -> Iterator[Found]:
+def _respelled(name: str, old: Node, new: Node, read: Held) -> Iterator[Found]:
     """The same values in other words: another radix, or a difference in a copy that import overrides."""
-    olds, news = ({(copy.tag, copy.get("Format", "Raw")): copy for copy in _data(holder)} for holder in (old, new))
+    olds, news = (
+        {(copy.tag, copy.get("Format", "Raw")): copy for copy in copies.data_elements(holder)} for holder in (old, new)
+    )
     for key in {**olds, **news}:
         before, after = olds.get(key), news.get(key)
         if before and after and (same_content(before, after) or _same_words(before, after)):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from rungwise._diff import alignment, details, pruning, values
+from rungwise._diff import alignment, details, pruning, uploads, values
 from rungwise._diff.changes import Change, Detail, Op
 from rungwise._diff.details import Found
 from rungwise._diff.logic import diagrams, lines, rungs
@@ -43,6 +43,7 @@ def _rule(node: Node) -> tuple[str, Category]:
 class Walk:
     def __init__(self, old: Liveness, new: Liveness, *, explain_live: bool = False) -> None:
         self._old, self._new, self._explain_live = old, new, explain_live
+        self._tag_values: uploads.TagValues = {}
 
     def entity(self, old: At, new: At, moved: bool = False) -> Iterator[Change]:
         same = same_bytes(old.node, new.node)
@@ -54,8 +55,9 @@ class Walk:
         if kind in ("controller", "program") and not same:
             before, after = pruning.without_equal_parts(old.node, new.node)
             old, new = old._replace(node=before), new._replace(node=after)
-        only_data = pruning.only_data_differs(old.node, new.node)
-        found = [] if same else list(self._own(old, new, only_data))
+            if kind == "controller":
+                self._tag_values = uploads.compare(self._old, before, self._new, after, explain_live=self._explain_live)
+        found = [] if same else list(self._own(old, new))
         grouped = details.by_category(item for item in found if item[1].field != "Name" or not renamed)
         if renamed:
             name = Detail("Name", old.node.original.name, new.node.name)
@@ -63,19 +65,16 @@ class Walk:
         if moved:
             yield change("moved", category=category, details=grouped.pop(category, ()))
         yield from (change("modified", category=category, details=found) for category, found in grouped.items())
-        if not same and not only_data:
+        if not same:
             inner = [*self._named(old, new), *self._contents(old, new)]
             yield from _with_quiet_hosts(inner, renamed) if kind == "datatype" else inner
 
-    def _own(self, old: At, new: At, only_data: bool) -> Iterator[Found]:
-        if not only_data:
-            live = self._new.live_fields(new.path, new.node)
-            live = (
-                {name: live[name] for name in live.keys() & self._old.live_fields(old.path, old.node)} if live else {}
-            )
-            for category, detail in details.compare(_as_written(old.node), fields.of(new.node)):
-                why = live.get(detail.field.upper())
-                yield ("live", replace(detail, why=why if self._explain_live else "")) if why else (category, detail)
+    def _own(self, old: At, new: At) -> Iterator[Found]:
+        live = self._new.live_fields(new.path, new.node)
+        live = {name: live[name] for name in live.keys() & self._old.live_fields(old.path, old.node)} if live else {}
+        for category, detail in details.compare(_as_written(old.node), fields.of(new.node)):
+            why = live.get(detail.field.upper())
+            yield ("live", replace(detail, why=why if self._explain_live else "")) if why else (category, detail)
         sides = values.Side(self._old, old.path, old.node), values.Side(self._new, new.path, new.node)
         yield from values.compare(*sides, explain_live=self._explain_live)
         if new.node.tag == "Sheet":
@@ -119,6 +118,10 @@ class Walk:
         for key, node in news.items():
             if (before := olds.get(key)) is None or not _is_same_thing(before, node):
                 yield from self._whole(new.child(node), "added")
+            elif (grouped := self._tag_values.get((before, node))) is not None:
+                path, was = new.child(node).path, old.child(before).was
+                for category, found in grouped.items():
+                    yield Change("modified", "tag", category, path, was, found, _old=before.original, _new=node)
             elif key in moved or not same_bytes(before, node):
                 yield from self.entity(old.child(before), new.child(node), key in moved)
 

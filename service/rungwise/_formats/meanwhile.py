@@ -1,33 +1,57 @@
-"""Proving large files well-formed on other cores while the work on them goes on."""
+"""Proving large files well-formed on another core while the work on them goes on."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Thread
-
-_pending: ContextVar[list[Callable[[], None]] | None] = ContextVar("pending", default=None)
+from threading import Lock, Thread
 
 
-def begin(proof: Callable[[], None]) -> Callable[[], None]:
+class _Proof:
+    """Made once, by the first thread that comes to it."""
+
+    def __init__(self, prove: Callable[[], None]) -> None:
+        self._prove: Callable[[], None] | None = prove
+        self._lock = Lock()
+        self.failure: Exception | None = None
+
+    def make(self) -> None:
+        with self._lock:
+            if self._prove:
+                try:
+                    self._prove()
+                except Exception as error:
+                    self.failure = error
+                self._prove = None
+
+    def require(self) -> None:
+        self.make()
+        if self.failure:
+            raise self.failure
+
+
+_pending: ContextVar[list[_Proof] | None] = ContextVar("pending", default=None)
+
+
+def begin(prove: Callable[[], None]) -> Callable[[], None]:
     """Starts it. The result waits for it and raises what it raised, unless `unproven_reading` will do that."""
-    failures: list[Exception] = []
-
-    def run() -> None:
-        try:
-            proof()
-        except Exception as error:
-            failures.append(error)
-
-    def wait() -> None:
-        thread.join()
-        if failures:
-            raise failures[0]
-
-    (thread := Thread(target=run, daemon=True)).start()
-    if (pending := _pending.get()) is None:
-        return wait
-    pending.append(wait)
+    proof, pending = _Proof(prove), _pending.get()
+    # One after the other, or on two cores they would take time from the work itself.
+    Thread(target=_make, args=([*(pending or ()), proof],), daemon=True).start()
+    if pending is None:
+        return proof.require
+    pending.append(proof)
     return lambda: None
+
+
+def _make(proofs: list[_Proof]) -> None:
+    for proof in proofs:
+        proof.make()
+
+
+def _require(proofs: list[_Proof]) -> None:
+    _make(proofs[::-1])
+    for proof in proofs:
+        proof.require()
 
 
 @contextmanager
@@ -36,16 +60,14 @@ def unproven_reading() -> Iterator[None]:
 
     The damage is then raised, also in place of whatever it made the work raise.
     """
-    pending: list[Callable[[], None]] = []
+    pending: list[_Proof] = []
     token = _pending.set(pending)
     try:
         yield
     except Exception:
-        for wait in pending:
-            wait()
+        _require(pending)
         raise
     else:
-        for wait in pending:
-            wait()
+        _require(pending)
     finally:
         _pending.reset(token)

@@ -24,7 +24,10 @@ def kind_of(node: Node) -> str | None:
 
 def label(node: Node) -> str:
     """What identifies the node among its siblings, as users write it."""
-    rule = rule_of(node)
+    return _label(node, rule_of(node))
+
+
+def _label(node: Node, rule: Rule | None) -> str:
     if rule is None:
         return ""
     if rule.position:
@@ -45,9 +48,12 @@ def keyed(nodes: Iterable[Node]) -> dict[Key, Node]:
     found: dict[Key, Node] = {}
     seen: dict[tuple[str, str], int] = {}
     for node in nodes:
-        name = (kind_of(node) or node.tag, label(node).upper())
-        count = seen[name] = seen.get(name, -1) + 1
-        found[(*name, count)] = node
+        rule = rule_of(node)
+        kind, name = (rule and rule.kind) or node.tag, _label(node, rule).upper()
+        if (key := (kind, name, 0)) in found:
+            count = seen[kind, name] = seen.get((kind, name), 0) + 1
+            key = kind, name, count
+        found[key] = node
     return found
 
 
@@ -58,7 +64,7 @@ def unique(name: str, taken: Collection[str]) -> str:
 
 def child_path(parent: str, node: Node, name: str | None = None) -> str:
     rule = rule_of(node)
-    segment = f"{rule.folder if rule else node.tag}/{label(node) if name is None else name}"
+    segment = f"{rule.folder if rule else node.tag}/{_label(node, rule) if name is None else name}"
     return segment if parent == CONTROLLER else f"{parent}/{segment}"
 
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 
-from rungwise._logix import rules
+from rungwise._logix import byte_search, rules
 from rungwise._logix.project import Project
 from rungwise._logix.tree import Node
 
@@ -18,9 +18,9 @@ Place = tuple[str, str]
 def translations(project: Project) -> list[Node]:
     """Every text that names its language. A tag file has both forms by design, and counts as having none."""
     data = project.source.data
-    possible = (
-        _IN_L5K.search(data) if project.format == "l5k" else project.format != "tag-csv" and b"<Localized" in data
-    )
+    if project.format == "tag-csv":
+        return []
+    possible = _IN_L5K.search(data) if project.format == "l5k" else byte_search.find(data, b"<Localized") >= 0
     return list(_translations(project.root)) if possible else []
 
 

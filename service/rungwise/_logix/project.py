@@ -33,7 +33,8 @@ class Scope:
     @cached_property
     def tags(self) -> dict[str, Node]:
         places = (("Tags", "Tag"), ("Parameters", "Parameter"), ("LocalTags", "LocalTag"))
-        return by_name(tag for place in places for tag in self.node.findall(*place))
+        groups = ((group, kind) for holder, kind in places for group in self.node.findall(holder))
+        return {tag.name.upper(): tag for group, kind in groups for tag in group.children if tag.tag == kind}
 
     @cached_property
     def routines(self) -> dict[str, Node]:
@@ -148,9 +149,10 @@ class Project:
 
     def scope_at(self, path: str) -> Scope:
         """The scope that holds the entity at this path."""
-        folder, name, *_ = (*path.split("/"), "")
-        scopes = {"Programs": self.programs, "AddOnInstructions": self.aois}.get(folder, {})
-        return scopes.get(name.upper(), self.globals)
+        folder, _, rest = path.partition("/")
+        if folder not in ("Programs", "AddOnInstructions"):
+            return self.globals
+        return (self.programs if folder == "Programs" else self.aois).get(rest.partition("/")[0].upper(), self.globals)
 
     def lookup(self, scope: Scope, name: str, program: str = "") -> tuple[Scope, Node] | None:
         """The tag that a name means in this scope. A program's tag hides the controller's; an AOI sees only its own."""

@@ -10,7 +10,7 @@ def is_safety(node: Node) -> bool:
     if node.tag == "Module":
         connections = node.findall("Communications", "Connections", "Connection")
         return node.get("SafetyEnabled") == "true" or any(c.get("Type").startswith("Safety") for c in connections)
-    return node.get("Class") == "Safety"
+    return node.may_have("Class") and node.get("Class") == "Safety"
 
 
 def holds(project: Project, path: str, node: Node) -> bool:
@@ -20,7 +20,7 @@ def holds(project: Project, path: str, node: Node) -> bool:
 
 
 def is_signature(field: str) -> bool:
-    return SAFETY_SIGNATURE.search(field) is not None
+    return "signature" in field.lower() and SAFETY_SIGNATURE.search(field) is not None
 
 
 def is_sealed(project: Project) -> bool:

@@ -110,14 +110,6 @@ class Node:
     def child_texts(self, tag: str) -> list[str]:
         return [child.text for child in self.findall(tag)]
 
-    def split_values(self) -> tuple[tuple[str, ...], list[str]] | None:
-        """The text of every `Value` attribute below, and the markup between them, where a format has that at hand."""
-        return None
-
-    def with_values(self, texts: Mapping[int, str]) -> Node:
-        """A copy with other texts for some of those, by their index. Only where `split_values` gives them."""
-        raise NotImplementedError
-
     def same_attrs(self, other: Node) -> bool:
         return self.attrs == other.attrs
 
@@ -159,13 +151,16 @@ def same_bytes(a: Node, b: Node) -> bool:
     """True only if the nodes are known to be equal without parsing them."""
     if a is b:
         return True
-    if a.source is None or b.source is None or a.source.format != b.source.format:
+    ours, theirs = a.source, b.source
+    if ours is None or theirs is None or ours.format != theirs.format:
         return False
-    if a.source.newline != b.source.newline:
-        ours, theirs = a.source.data[a.start : a.end], b.source.data[b.start : b.end]
-        return ours.replace(a.source.newline, b"\n") == theirs.replace(b.source.newline, b"\n")
-    size = a.end - a.start
-    return size == b.end - b.start and a.source.data.startswith(memoryview(b.source.data)[b.start : b.end], a.start)
+    if ours.newline != theirs.newline:
+        first, second = ours.data[a.start : a.end], theirs.data[b.start : b.end]
+        return first.replace(ours.newline, b"\n") == second.replace(theirs.newline, b"\n")
+    if (size := a.end - a.start) != b.end - b.start:
+        return False
+    # A short span is copied in less time than a view of it is made.
+    return ours.data.startswith((theirs.data if size < 2048 else memoryview(theirs.data))[b.start : b.end], a.start)
 
 
 def same_content(a: Node, b: Node) -> bool:

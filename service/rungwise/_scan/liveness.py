@@ -65,6 +65,13 @@ class Liveness:
 
         return overridden
 
+    def may_be_live(self, scope: str, tag: Node) -> bool:
+        """False only if its mask is 0 for every member. `scope` is the path of the one that declares it."""
+        if self._settings.live or self.scan.storage.declares_input(tag):
+            return True
+        whole = self.scan.storage.canonical(Address(self.scan.storage.scope(scope).path, tag.name.upper()))
+        return self.scan.cross_reference.may_be_written(whole.scope, whole.name) or _is_axis(tag)
+
     def is_live(self, address: Address) -> bool:
         """By its logic alone, whatever rungwise.toml says."""
         return self.scan.storage.is_input(address) or self._verdicts.of(address) is not None
@@ -112,7 +119,7 @@ class Liveness:
         if self._is_input(path, holder):
             return lambda _member: ALL
         locate = self._locator(path, entity, holder, values)
-        axis = holder.get("DataType").upper().startswith("AXIS_")
+        axis = _is_axis(holder)
         known: dict[str, int] = {}
 
         def mask(member: str) -> int:
@@ -158,6 +165,10 @@ class Liveness:
             return ("DATA",) if lone_word else path_of(spelled.get(member, member))
 
         return lambda member: [storage.canonical(tag.into(*within(tag, member))) for tag in tags]
+
+
+def _is_axis(holder: Node) -> bool:
+    return holder.get("DataType").upper().startswith("AXIS_")
 
 
 def _nowhere(_member: str) -> list[Address]:

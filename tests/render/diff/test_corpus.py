@@ -62,7 +62,7 @@ def test_each_format_holds_the_change_with_and_without_the_projects(old, new):
 def test_the_schema_takes_both_shapes_and_refuses_a_wrong_value(single, capsys):
     Draft202012Validator.check_schema(SCHEMA)
     found = compare(l5x.load(l5x.with_rungs("OTE(a);")), l5x.load(l5x.with_rungs("XIC(b)OTE(a);")))
-    diff_output.emit([("Line1.L5X", found)], format="json", stat=False, single=single)
+    diff_output.printer([("Line1.L5X", found)], format="json", stat=False, single=single)()
     printed = capsys.readouterr().out
     validator = Draft202012Validator(SCHEMA)
     validator.validate(json.loads(printed))

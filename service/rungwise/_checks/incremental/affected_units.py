@@ -11,7 +11,7 @@ from rungwise._checks.version import Version
 from rungwise._logix import ordering
 from rungwise._logix.project import Scope
 from rungwise._logix.tree import Node, same_bytes
-from rungwise._logix.values import copies
+from rungwise._logix.values import copies, markup
 from rungwise._scan.mentions import words
 
 
@@ -180,7 +180,7 @@ def _outline(module: Node) -> list[object]:
     for name, holder in copies.holders(module):
         for copy in holder.findall("Data"):
             if copy.get("Format") == "Decorated":
-                found.append(split[0] if (split := copy.split_values()) else copy)
+                found.append(split[0] if (split := markup.split(copy)) else copy)
         found.append(name)
     return found
 

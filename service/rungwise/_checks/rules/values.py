@@ -9,7 +9,7 @@ from rungwise._checks.tag_types import Shape
 from rungwise._checks.version import Version, path_of
 from rungwise._logix.project import Scope
 from rungwise._logix.tree import Node
-from rungwise._logix.values import copies, decorated, positional, scalars
+from rungwise._logix.values import copies, decorated, markup, positional, scalars
 from rungwise._logix.values.positional import Item, Leaves
 from rungwise._scan.liveness import setting_part
 
@@ -62,13 +62,13 @@ def _are_one_array(version: Version, holder: Node, listed: Node, named: Node) ->
     shape = tag_types.declared(holder)
     if not (shape.sizes and version.is_atomic(shape.key) and listed.get("Format") == "L5K" and listed.is_leaf):
         return False
-    if (split := named.split_values()) is None or "'" in listed.text:
+    if (split := markup.split(named)) is None or "'" in listed.text:
         return False
-    markup, texts = split
+    pieces, texts = split
     words = "".join(listed.text.split()).strip("[]").split(",")
     return (
         len(words) == len(texts) == math.prod(shape.sizes)
-        and all(map(str.endswith, markup, (f'<Element Index="{at}"' for at in positional.subscripts(shape.sizes))))
+        and all(map(str.endswith, pieces, (f'<Element Index="{at}"' for at in positional.subscripts(shape.sizes))))
         and all(
             a == b or scalars.parse(a, shape.key) == scalars.parse(b, shape.key)
             for a, b in zip(words, texts, strict=True)
@@ -83,7 +83,7 @@ def _misfit(version: Version, holder: Node, copy: Node) -> str | None:
     cause = None
     if copy.get("Format") == "Decorated":
         # Tags of one type differ only in their values, so one that fits vouches for all.
-        split = None if version.is_atomic(shape.key) else copy.split_values()
+        split = None if version.is_atomic(shape.key) else markup.split(copy)
         if split is None or (shape, split[0]) not in version.fitting:
             cause = _decorated(version, copy.children[0], shape, holder.name) if copy.children else None
         if split and cause is None:

@@ -19,12 +19,12 @@ _KEEPS_ITS_STEP_FROM = 18
 
 def of(change: Change, *versions: Project) -> Verdict:
     """`versions` are the old and the new project."""
-    fields = {detail.field for detail in change.details}
-    folder, *rest = change.path.split("/")
     if change.hidden or change.category == "documentation":
         return "online", "it changes nothing that runs"
     if any(map(safety.is_sealed, versions)) and is_safety(change, *versions):
         return "download", "safety content cannot be changed online while the project is safety-locked or signed"
+    fields = {detail.field for detail in change.details}
+    folder, *rest = change.path.split("/")
     if change.kind == "program" and fields == {"TestEdits"}:
         return "online", "edits are tested and untested online"
     if change.kind == "routine" and fields and fields <= {online_edits.PENDING, online_edits.TEST}:

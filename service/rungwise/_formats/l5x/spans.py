@@ -4,40 +4,40 @@ from __future__ import annotations
 
 import re
 import sys
-from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count
+from operator import methodcaller
 from typing import TYPE_CHECKING
 
 from rungwise._errors import RungwiseError
 from rungwise._formats.encoding import line_at
+from rungwise._formats.l5x import inert
 from rungwise._logix import limits
+from rungwise._logix.byte_search import find
 from rungwise._logix.tree import TEXT_RUN, Node, Source
+from rungwise._logix.values.markup import Split, Splittable
 
 _HEAD = rb"""([^\s/>!?][^\s/>]*+)(?: Name="(\w++)")?[^>"']*+(?:(?:"[^"]*+"|'[^']*+')[^>"']*+)*+>"""
 _MARKUP = re.compile(rb"<(?:%s|!\[CDATA\[.*?\]\]>|!--.*?-->|\?.*?\?>)" % _HEAD, re.DOTALL)
-# Most CDATA ends right before the next "<", which is quicker to see than to walk through it.
-_NOT_PLAINLY_ENDED = rb"(?=[^<]*+(?<!\]\]>)(?<!\]\]>\n)(?<!\]\]>\r\n))"
-# CDATA with no "<" in it cannot be mistaken for markup, so it need not be listed.
-_MASKED = rb"\[CDATA\[%s(?:[^\]<]++|\](?!\]>))*+<.*?\]\]>|--.*?-->" % _NOT_PLAINLY_ENDED
-_MASKED_WITH_PI = re.compile(rb"<(?:!(?:%s)|\?.*?\?>)" % _MASKED, re.DOTALL)
-# A search that starts at the rare character is several times as quick as one that starts at "<".
-_MASKED_NO_PI = re.compile(rb"!(?<=<!)(?:%s)" % _MASKED, re.DOTALL)
-_ANY_PI = re.compile(rb"\?(?<=<\?)")
-_PLAIN_TAG = re.compile(rb"""\s*+(<Tag) Name="(\w++)"[^>"']*+(?:"[^"]*+"[^>"']*+)*+>""")
+_PLAIN_TAG = re.compile(rb"""\s*+(<Tag Name="(\w++)"[^>"']*+(?:"[^"]*+"[^>"']*+)*+>)""")
 ATTRIBUTE = re.compile(r"""([^\s=<]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _VALUE = re.compile(r' Value="([^"&<\r\n\t]*)"')
+_TWO_COPIES = re.compile(
+    rb'<Data Format="L5K">\s*+<!\[CDATA\[[^<]*+(?:(?<=\]\]>)|(?<=\]\]>\n)|(?<=\]\]>\r\n))'
+    rb'</Data>\s*+(<Data Format="Decorated">)'
+)
+_LAST_END_TAG = re.compile(rb"</Data>\s*+")
 _PLAIN_LINE = re.compile(
     r'\s*+<Line Number="\d++">\s*+<!\[CDATA\[([^\]]*+(?:\](?!\]>)[^\]]*+)*+)\]\]>\s*+</Line>|(.+)', re.DOTALL
 )
-_ONLY_TEXT = re.compile(rb"[^<]*+(?:<!\[CDATA\[[^<]*+)?")
 _CHARACTER_DATA = re.compile(r"<!\[CDATA\[(.*?)\]\]>|<!--.*?-->|<\?.*?\?>|([^<]+)", re.DOTALL)
 _ENTITY = re.compile(r"&(?:#x([0-9a-fA-F]+)|#([0-9]+)|(\w+));")
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _LINE_END = re.compile(r"(?<!\r)\r*+\n|\r")
 _ATTRIBUTE_SPACE = re.compile(r"(?<!\r)\r*+\n|[\r\t]")
+_bare = methodcaller("strip", " =")
 _LONG = 4096
 _SPACE = " \t\r\n"
 
@@ -47,8 +47,7 @@ class Index:
 
     def __init__(self, source: Source, start: int) -> None:
         self.source = source
-        pattern = _MASKED_WITH_PI if _ANY_PI.search(source.data, start) else _MASKED_NO_PI
-        self._masked = [edge for found in pattern.finditer(source.data, start) for edge in found.span()]
+        self.inert_end = inert.locator(source.data, start)
 
     def elements(self, start: int, end: int, depth: int) -> list[XmlNode]:
         """The elements that stand side by side between two offsets."""
@@ -65,7 +64,7 @@ class Index:
                 raise self._too_deep(body)
             close = body
             if data[body - 2] != 0x2F:
-                close, position = self._closing_tag(name, body) if depth else self._last_closing(name, end)
+                close, position = self._closing_tag(name, body) if depth else self._last_closing(name, body, end)
             nodes.append(XmlNode(self, _tag(name), found[2], depth, lead, found.start(), body, close, position))
             lead = position
         return nodes
@@ -75,34 +74,39 @@ class Index:
 
         Each is taken to end at the first end tag. If one held another, an end tag would be left over.
         """
-        data = self.source.data
-        masked = self._masked[bisect_right(self._masked, lead) : bisect_right(self._masked, end)]
-        if any(data.find(b"</Tag", a, b) >= 0 for a, b in zip(masked[0::2], masked[1::2], strict=False)):
-            return []
+        data, inert_end = self.source.data, self.inert_end
         nodes = []
         while found := _PLAIN_TAG.match(data, lead, end):
-            body = close = after = found.end()
+            start, body = found.span(1)
+            close = after = body
             if data[body - 2] != 0x2F:
-                close = data.index(b"</Tag", body)
-                if data[(after := close + 6) - 1] != 0x3E:
+                close = find(data, b"</Tag", body)
+                if close < 0 or data[(after := close + 6) - 1] != 0x3E or inert_end(body, close):
                     return []
-            nodes.append(XmlNode(self, "Tag", found[2], depth, lead, found.start(1), body, close, after))
+            nodes.append(XmlNode(self, "Tag", found[2], depth, lead, start, body, close, after))
             lead = after
         return nodes if nodes and not data[lead:end].strip() else []
 
     def _closing_tag(self, name: bytes, body: int) -> tuple[int, int]:
         data = self.source.data
         closing = b"</" + name
+        close = find(data, closing, body)
+        after = close + len(closing) + 1
+        short = 0 <= close < body + _LONG and data[after - 1] == 0x3E
+        if short and find(data, b"<" + name, body, close) < 0 and not self.inert_end(body, close):
+            return close, after
         close, after = self._next_closing(closing, body)
         # An element that holds its like has a second end tag. Look on whichever side is shorter.
-        if len(data) - after < close - body and data.find(closing, after) < 0:
+        if len(data) - after < close - body and find(data, closing, after) < 0:
             return close, after
-        position = data.find(b"<" + name, body, close)
-        first_close, nested = close, 0
+        position = find(data, b"<" + name, body, close)
+        first_close, nested, outside = close, 0, body
         while position >= 0 and (inner := _opening(name).search(data, position, close)):
-            position = inner.end()
-            if not bisect_right(self._masked, inner.start()) & 1:
-                head = _MARKUP.match(data, inner.start())
+            if past := self.inert_end(outside, inner.start()):
+                position = outside = past
+            else:
+                position = inner.end()
+                head = _MARKUP.match(data, outside := inner.start())
                 if head and not head[0].endswith(b"/>"):
                     close, after = self._next_closing(closing, after)
                     nested += position < first_close
@@ -114,21 +118,22 @@ class Index:
         cause = f"elements are nested more than {limits.ELEMENT_DEPTH} deep, which no export is"
         return RungwiseError(cause, file=self.source.name, line=line_at(self.source.data, offset))
 
-    def _last_closing(self, name: bytes, end: int) -> tuple[int, int]:
+    def _last_closing(self, name: bytes, body: int, end: int) -> tuple[int, int]:
         """The root's end tag, without a pass over all that it holds."""
         data = self.source.data
         close = data.rindex(b"</" + name, 0, end)
-        while bisect_right(self._masked, close) & 1:
+        while self.inert_end(body, close):
             close = data.rindex(b"</" + name, 0, close)
         return close, data.index(b">", close) + 1
 
-    def _next_closing(self, closing: bytes, position: int) -> tuple[int, int]:
-        data = self.source.data
-        while True:
-            close = data.index(closing, position)
-            position = close + len(closing)
-            if data[position] in b"> \t\r\n" and not bisect_right(self._masked, close) & 1:
-                return close, data.index(b">", position) + 1
+    def _next_closing(self, closing: bytes, outside: int) -> tuple[int, int]:
+        data, position = self.source.data, outside
+        while (close := find(data, closing, position)) >= 0:
+            if data[position := close + len(closing)] in b"> \t\r\n":
+                if not (past := self.inert_end(outside, close)):
+                    return close, position + 1 if data[position] == 0x3E else data.index(b">", position) + 1
+                position = outside = past
+        raise ValueError("an element has no end tag")  # Only in a file whose proof is still under way.
 
 
 @lru_cache(maxsize=4096)
@@ -157,7 +162,7 @@ class _Unread:
         return getattr(node, self._name)
 
 
-class XmlNode(Node):
+class XmlNode(Splittable):
     """Offsets: `lead` follows the previous sibling, `body` follows the start tag, `close` is the end tag."""
 
     __slots__ = ("__dict__", "_plain_name", "body", "close", "depth", "index", "lead")
@@ -197,22 +202,25 @@ class XmlNode(Node):
     @property
     def is_leaf(self) -> bool:
         """Without decoding a long text."""
-        return bool(_ONLY_TEXT.fullmatch(self.index.source.data, self.body, self.close)) or not self.children
+        data = self.index.source.data
+        if (first := find(data, b"<", self.body, self.close)) < 0:
+            return True
+        return (data.startswith(b"<![", first) and find(data, b"<", first + 1, self.close) < 0) or not self.children
 
     def may_hold(self, markup: str) -> bool:
-        return self.index.source.data.find(markup.encode(), self.start, self.end) >= 0
+        return find(self.index.source.data, markup.encode(), self.start, self.end) >= 0
 
     def may_have(self, attribute: str) -> bool:
-        return self.index.source.data.find(attribute.encode(), self.start, self.body) >= 0
+        return find(self.index.source.data, attribute.encode(), self.start, self.body) >= 0
 
     def children_that_may_hold(self, markup: str) -> list[Node]:
         data, needle = self.index.source.data, markup.encode()
         found = []
-        upcoming = data.find(needle, self.body, self.close)
+        upcoming = find(data, needle, self.body, self.close)
         for child in self.children if upcoming >= 0 else ():
             if 0 <= upcoming < child.end:
                 found.append(child)
-                upcoming = data.find(needle, child.end, self.close)
+                upcoming = find(data, needle, child.end, self.close)
         return found
 
     def child_texts(self, tag: str) -> list[str]:
@@ -224,9 +232,24 @@ class XmlNode(Node):
                 return texts
         return super().child_texts(tag)
 
-    def split_values(self) -> tuple[tuple[str, ...], list[str]] | None:
+    def split_values(self) -> Split:
         parts = _VALUE.split(self.index.source.data[self.start : self.end].decode())
         return tuple(parts[0::2]), parts[1::2]
+
+    def split_copies(self) -> tuple[bytes, Splittable] | None:
+        data = self.index.source.data
+        # Also finds ForceData and DefaultData. Text that looks like one of them only costs the slow way.
+        first = find(data, b"Data", self.body, self.close) - 1
+        if first < 0 or not (found := _TWO_COPIES.match(data, first, self.close)):
+            return None
+        start, body = found.span(1)
+        close = find(data, b"</Data", body, self.close)
+        while close >= 0 and data.startswith(b"ValueMember>", close + 6):
+            close = find(data, b"</Data", close + 6, self.close)
+        if close < 0 or not _LAST_END_TAG.fullmatch(data, close, self.close) or self.index.inert_end(self.body, first):
+            return None
+        named = XmlNode(self.index, "Data", None, self.depth + 1, start, start, body, close, close + 7)
+        return data[self.start : first], named
 
     def with_values(self, texts: Mapping[int, str]) -> Node:
         source, numbers = self.index.source, count()
@@ -266,10 +289,10 @@ class XmlNode(Node):
 def _attributes(start_tag: bytes) -> dict[str, str]:
     """Equal start tags, such as those of a tag's two versions, share the result."""
     head = start_tag.decode()
-    found = ATTRIBUTE.findall(head, len(head.split(None, 1)[0]))
-    if "&" in head or "\n" in head or "\t" in head or "\r" in head:
-        return {name: attribute_value(a or b) for name, a, b in found}
-    return {name: a or b for name, a, b in found}
+    if "&" in head or "'" in head or not head.isprintable():
+        return {name: attribute_value(a or b) for name, a, b in ATTRIBUTE.findall(head, len(head.split(None, 1)[0]))}
+    parts = head.partition(" ")[2].split('"')
+    return dict(zip(map(_bare, parts[:-1:2]), parts[1::2], strict=True))
 
 
 def _with_text_before(node: XmlNode) -> list[Node]:

@@ -4,10 +4,12 @@ import hashlib
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
-from rungwise import _files, _loading
+from rungwise import _files, _loading, _second_core
 from rungwise._diff.compare import compare
 from rungwise._errors import RungwiseError
 from rungwise._git import changed
@@ -66,17 +68,15 @@ def _judge(git: Git, staged: list[Pair], accepted: list[str], say: Callable[[str
         # A parent that has no entry for the file has the very same one.
         earlier = [pair.old, *(other[pair.path].old if pair.path in other else pair.new for other in others)]
         try:
-            verdict = (
-                gate.judge(pair.new, list(filter(None, earlier)), _settings(git, pair), accepted) if pair.new else None
-            )
+            verdict, lines = _examine(pair, list(filter(None, earlier)), _settings(git, pair), accepted, bool(say))
         except RungwiseError as error:
             judged.refusals.append(str(error))
             judged.damaged = True
             continue
-        judged.refusals += map(str, verdict.errors if verdict else ())
+        judged.refusals += map(str, verdict.errors)
         if say:
-            judged.summary += (lines := list(_summary(pair, _settings(git, pair))))
-            for line in (*lines, *(verdict.notes if verdict else ())):
+            judged.summary += lines
+            for line in (*lines, *verdict.notes):
                 say(line)
     if parents and not judged.damaged:
         found = merge_guard.check(git, parents, None, accepted)
@@ -85,6 +85,20 @@ def _judge(git: Git, staged: list[Pair], accepted: list[str], say: Callable[[str
         )
         judged.advice, judged.merge_notes = found.advice, found.notes
     return judged
+
+
+def _examine(
+    pair: Pair, earlier: list[Version], settings: Settings, accepted: list[str], summed: bool
+) -> tuple[gate.Verdict, list[str]]:
+    """The checks take the second core while the summary is made."""
+    judge = partial(gate.judge, pair.new, earlier, settings, accepted) if pair.new else gate.Verdict
+    if not summed:
+        return judge(), []
+    if pair.old and pair.new and pair.old.blob != pair.new.blob:
+        with suppress(RungwiseError):  # Each job meets it again, and has its own words for it.
+            _ = pair.new.project, pair.old.project
+    lines, verdict = _second_core.both(lambda: list(_summary(pair, settings)), judge)
+    return verdict, lines
 
 
 def _refuse(judged: _Judged, remedy: str, say: Callable[[str], None]) -> None:

@@ -50,6 +50,11 @@ def _module_holders(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:
             yield from _module_holders(child, f"{child.name}/" if child.tag == "Connection" else prefix)
 
 
+def data_elements(holder: Node) -> list[Node]:
+    """Its copies and its forces."""
+    return [child for child in holder.children if child.tag in DATA_TAGS]
+
+
 def data_copies(holder: Node) -> list[Node]:
     return [child for child in holder.children if child.tag in DATA_TAGS and child.tag != "ForceData"]
 
@@ -58,12 +63,17 @@ def is_positional(copy: Node) -> bool:
     return copy.get("Format", "Raw") in ("Raw", "L5K") and copy.is_leaf
 
 
-def read_positional(holder: Node, copy: Node, layouts: Layouts) -> Leaves:
+def read_positional(holder: Node, copy: Node, layouts: Layouts, unlike: Node | None = None) -> Leaves:
+    """It may leave out what another copy with the same layout, `unlike`, has too."""
     separator = "," if copy.get("Format") == "L5K" else " "
     if len(copy.text) > limits.VALUES_PER_TAG and copy.text.count(separator) >= limits.VALUES_PER_TAG:
         raise _too_large(holder, layouts, limits.VALUES_PER_TAG)
-    read = positional.read_l5k if copy.get("Format") == "L5K" else positional.read_raw
-    return read(copy.text, holder.get("DataType").upper(), dimensions(holder), layouts) if copy.text.strip() else {}
+    if not copy.text.strip():
+        return {}
+    shape = holder.get("DataType").upper(), dimensions(holder)
+    if copy.get("Format") != "L5K":
+        return positional.read_raw(copy.text, *shape, layouts)
+    return positional.read_l5k(copy.text, *shape, layouts, unlike.text if unlike and unlike.same_attrs(copy) else "")
 
 
 def _too_large(holder: Node, layouts: Layouts, limit: int) -> RungwiseError:
@@ -91,7 +101,7 @@ def read(holder: Node, layouts: Layouts, depth: int = 0) -> Values:
         keep_all = not values.leaves or holder.tag == "ConfigTag"
         if keep_all or any(map(layouts.has_hidden_members, set(structures.values()))):
             for member, value in read_positional(holder, unnamed[-1], layouts).items():
-                if member not in values.leaves and (keep_all or not _is_named_too(member, structures)):
+                if member not in values.leaves and (keep_all or not is_named_too(member, structures)):
                     values.leaves[member] = value
     elif depth < limits.TYPE_DEPTH:
         # With no positional copy, import gives an instance's local tags their defaults.
@@ -104,7 +114,7 @@ def read(holder: Node, layouts: Layouts, depth: int = 0) -> Values:
     return values
 
 
-def _is_named_too(member: str, structures: dict[str, str]) -> bool:
+def is_named_too(member: str, structures: dict[str, str]) -> bool:
     """Whether this leaf, known only by position, is part of something that the decorated copy gives by name."""
     outer, brace, _ = member.partition("{")
     return bool(brace) and (outer in structures or not outer)

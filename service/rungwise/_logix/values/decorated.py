@@ -7,7 +7,7 @@ from operator import ne
 
 from rungwise._logix.entities import unique
 from rungwise._logix.tree import Node
-from rungwise._logix.values import scalars
+from rungwise._logix.values import markup, scalars
 from rungwise._logix.values.positional import Leaves
 
 _DECORATED = frozenset({"DataValue", "DataValueMember", "Structure", "StructureMember", "Array", "ArrayMember"})
@@ -39,12 +39,12 @@ class _Templates(dict[tuple[str, ...], tuple[Named, list[str]]]):
 
     _size = 0
 
-    def keep(self, markup: tuple[str, ...], template: Named, texts: list[str]) -> None:
+    def keep(self, pieces: tuple[str, ...], template: Named, texts: list[str]) -> None:
         if self._size > 20_000_000:
             self.clear()
             self._size = 0
-        self._size += sum(map(len, markup))
-        self[markup] = template, texts
+        self._size += sum(map(len, pieces))
+        self[pieces] = template, texts
 
 
 _templates = _Templates()
@@ -52,21 +52,33 @@ _templates = _Templates()
 
 def read(data: Node) -> Named:
     """Tags of one type differ only in their `Value` attributes, so the markup around those is walked once."""
-    split = data.split_values()
+    split = markup.split(data)
     if split is None:
         return _walk(data)
-    markup, texts = split
-    if (kept := _templates.get(markup)) is None:
-        template = _walk(data)
-        if [template.spelled[path] for path, _ in template.cells] == texts and len(dict(template.cells)) == len(texts):
-            _templates.keep(markup, template, texts)
-        return template
+    pieces, texts = split
+    if (kept := _templates.get(pieces)) is None:
+        return _walk_and_keep(data, pieces, texts)[0]
     template, known = kept
     named = Named(dict(template.leaves), dict(template.spelled), template.forces, template.structures, template.cells)
     for index in compress(count(), map(ne, texts, known)):
         (path, data_type), text = template.cells[index], texts[index]
         named.leaves[path], named.spelled[path] = scalars.parse(text, data_type), text
     return named
+
+
+def template(data: Node, pieces: tuple[str, ...], texts: list[str]) -> Named | None:
+    """Some value with the markup that `markup.split` gave, if each text is one of its cells, in their order."""
+    if (kept := _templates.get(pieces)) is not None:
+        return kept[0]
+    named, fits = _walk_and_keep(data, pieces, texts)
+    return named if fits else None
+
+
+def _walk_and_keep(data: Node, pieces: tuple[str, ...], texts: list[str]) -> tuple[Named, bool]:
+    named = _walk(data)
+    if fits := [named.spelled[path] for path, _ in named.cells] == texts and len(dict(named.cells)) == len(texts):
+        _templates.keep(pieces, named, texts)
+    return named, fits
 
 
 def _walk(data: Node) -> Named:
@@ -109,6 +121,11 @@ def _decorated(node: Node, path: str, data_type: str, out: Named) -> None:
     elif node.tag == "DataValueMember" and "Value" not in attrs:
         out.leaves[path] = scalars.parse_string(node.text).rstrip(b"\0")
         path += "{text}"
+    elif node.tag.startswith("Array") and data_type in scalars.FORMATS and (elements := markup.elements(node)):
+        for subscript, text in elements:
+            out.add(member := path + subscript, text, data_type)
+            out.cells.append((member, data_type))
+        return
     if node.text and not path.endswith("{text}"):
         out.add(f"{path}@text", node.text)
     for child in node.children:

@@ -4,7 +4,8 @@ import itertools
 import math
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 from rungwise._logix import limits
@@ -26,7 +27,7 @@ class Misfit(Exception):
     """The data does not have the shape of its type."""
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def parse_l5k(text: str) -> Item:
     """Nested lists of literals, which the next caller may share. Raises Misfit where the brackets do not pair."""
     stack: list[list[Item]] = [[]]
@@ -59,16 +60,27 @@ def subscripts(sizes: tuple[int, ...]) -> Iterator[str]:
     return (f"[{','.join(map(str, index))}]" for index in itertools.product(*map(range, sizes)))
 
 
-def read_l5k(text: str, data_type: str, sizes: tuple[int, ...], layouts: Layouts) -> Leaves:
+def read_l5k(text: str, data_type: str, sizes: tuple[int, ...], layouts: Layouts, unlike: str = "") -> Leaves:
+    """The parts that the text `unlike` has at the same place may be left out."""
     leaves: Leaves = {}
     try:
-        _l5k(parse_l5k(text), data_type, sizes, "", layouts, leaves)
+        item = parse_l5k(text)
     except Misfit:
         return {"{text}": " ".join(text.split())}
+    twin = None
+    with suppress(Misfit):
+        twin = parse_l5k(unlike) if unlike else None
+    _l5k(item, twin, data_type, sizes, "", layouts, leaves)
     return leaves
 
 
-def _l5k(item: Item, data_type: str, sizes: tuple[int, ...], path: str, layouts: Layouts, out: Leaves) -> None:
+def _twins(item: list[Item], twin: Item | None) -> Iterable[Item | None]:
+    return twin if isinstance(twin, list) and len(twin) == len(item) else itertools.repeat(None)
+
+
+def _l5k(
+    item: Item, twin: Item | None, data_type: str, sizes: tuple[int, ...], path: str, layouts: Layouts, out: Leaves
+) -> None:
     if isinstance(item, str):
         if sizes and data_type == "SINT" and item[0] == "'":
             characters = scalars.parse_string(item)
@@ -76,17 +88,20 @@ def _l5k(item: Item, data_type: str, sizes: tuple[int, ...], path: str, layouts:
         else:
             out[path] = scalars.parse(item, data_type)
     elif sizes:
-        _l5k_array(item, data_type, sizes, path, layouts, out)
+        _l5k_array(item, twin, data_type, sizes, path, layouts, out)
     elif (layout := layouts.of(data_type)) is None or not fits(item, layout):
         _by_position(item, path, out)
     elif layout.is_string and isinstance(item[0], str) and isinstance(item[1], str):
         _string(scalars.parse(item[0]), scalars.parse_string(item[1]), path, out)
     else:
-        for slot, part in zip(layout.slots, item, strict=False):
+        twins = _twins(item, None if layout.is_string else twin)
+        for slot, part, other in zip(layout.slots, item, twins, strict=False):
+            if part == other:
+                continue
             if slot.bits and isinstance(part, str):
                 _host(slot, scalars.parse(part, slot.data_type), path, out)
             else:
-                _l5k(part, slot.data_type, slot.dimensions, f"{path}.{slot.name}", layouts, out)
+                _l5k(part, other, slot.data_type, slot.dimensions, f"{path}.{slot.name}", layouts, out)
         _by_position(item[len(layout.slots) :], path, out, STATE)
 
 
@@ -95,16 +110,24 @@ def fits(item: list[Item], layout: Layout) -> bool:
 
 
 def _l5k_array(
-    item: list[Item], data_type: str, sizes: tuple[int, ...], path: str, layouts: Layouts, out: Leaves
+    item: list[Item],
+    twin: Item | None,
+    data_type: str,
+    sizes: tuple[int, ...],
+    path: str,
+    layouts: Layouts,
+    out: Leaves,
 ) -> None:
     count = math.prod(sizes)
+    twins = _twins(item, twin if len(item) == count else None)
     for _ in sizes[1:]:  # Some writers nest the dimensions; Studio 5000 writes one flat list.
         if len(item) != count and all(isinstance(row, list) for row in item):
             item = [element for row in item for element in row]
     if len(item) != count:
         sizes = (len(item),)
-    for subscript, element in zip(subscripts(sizes), item, strict=True):
-        _l5k(element, data_type, (), path + subscript, layouts, out)
+    for subscript, element, other in zip(subscripts(sizes), item, twins, strict=False):
+        if element != other:
+            _l5k(element, other, data_type, (), path + subscript, layouts, out)
 
 
 def _by_position(items: list[Item], path: str, out: Leaves, opener: str = "{") -> None:

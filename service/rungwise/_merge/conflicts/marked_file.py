@@ -8,6 +8,7 @@ from itertools import pairwise
 from rungwise._errors import RungwiseError
 from rungwise._formats import encoding
 from rungwise._formats.markers import Markers
+from rungwise._logix import byte_search
 
 # A comment may well hold a line of equals signs.
 _MARKER = re.compile(rb"<!\[CDATA\[.*?\]\]>|^(<{3,}|\|{3,}|={3,}|>{3,})(?: ([^\r\n]*))?(?:\r?\n|\Z)", re.DOTALL | re.M)
@@ -58,7 +59,7 @@ def parse(data: bytes, name: str) -> Marked:
         data = encoding.to_source(data, name, "").data
     hunks = []
     marks: list[re.Match[bytes]] = []
-    for mark in _MARKER.finditer(data) if data.startswith(b"<<<") or b"\n<<<" in data else ():
+    for mark in _MARKER.finditer(data) if data.startswith(b"<<<") or byte_search.find(data, b"\n<<<") >= 0 else ():
         sign = mark[1] or b""
         expected = _NEXT[marks[-1][1][:1]] if marks else b"<"
         if not sign or sign[:1] not in expected or (len(sign) != len(marks[0][1]) if marks else not mark[2]):

@@ -22,12 +22,8 @@ from rungwise._scan.tables.extents import ALL
 _KEPT = "live on both sides, so ours was kept"
 
 
-def data_of(holder: Node) -> list[Node]:
-    return [child for child in holder.children if child.tag in DATA_TAGS]
-
-
 def same_data(a: Node, b: Node) -> bool:
-    first, second = data_of(a), data_of(b)
+    first, second = copies.data_elements(a), copies.data_elements(b)
     return len(first) == len(second) and all(map(same_content, first, second))
 
 
@@ -75,14 +71,14 @@ class Holder:
 
     def _with(self, data: list[Node]) -> Node:
         rest = [child for child in self.node.children if child.tag not in DATA_TAGS]
-        return self.node if data == data_of(self.node) else self.node.replace(children=rest + data)
+        return self.node if data == copies.data_elements(self.node) else self.node.replace(children=rest + data)
 
     def _fits(self, reading: Reading | None) -> bool:
         return reading is not None and reading.shapes.of(reading.holder) == self.shapes.of(self.node)
 
     def _own_data(self, side: Side) -> list[Node]:
         reading = self.readings.side(side) or self.readings.side(other(side))
-        return data_of(reading.holder) if reading else []
+        return copies.data_elements(reading.holder) if reading else []
 
     def _only_changed_side(self) -> Side | None:
         """The side whose data is the result as it stands, where that is plain without reading a value."""
@@ -93,7 +89,7 @@ class Holder:
                 agree = others is None or (self._fits(others) and same_data(mine.holder, others.holder))
                 if agree or (base and others and same_data(base.holder, others.holder)):
                     return side
-        return None if any(reading and data_of(reading.holder) for reading in self.readings[1:]) else "ours"
+        return None if any(map(self._own_data, SIDES)) else "ours"
 
     def _forces(self) -> Side | None:
         """The side whose forces count, or None if both changed them."""
@@ -107,7 +103,7 @@ class Holder:
         usable = [reading for reading in order if reading.values.forces == wanted_forces]
         for reading in filter(self._fits, usable):
             if leaves.same(reading.leaves, decided.leaves):
-                return data_of(reading.holder)
+                return copies.data_elements(reading.holder)
         model = next(filter(self._fits, usable), usable[0])
         relaid = not self._fits(model)
         if relaid and wanted_forces:
@@ -123,7 +119,7 @@ class Holder:
 
     def _copies(self, model: Reading, wanted: Leaves, winner: Side, relaid: bool) -> Iterator[Node]:
         layouts = self.shapes.layouts
-        for copy in data_of(model.holder):
+        for copy in copies.data_elements(model.holder):
             if copy.tag == "ForceData":
                 yield from () if relaid else (copy,)
             elif not copies.is_positional(copy):

@@ -8,7 +8,7 @@ from operator import ne
 from typing import NamedTuple
 
 from rungwise._logix.tree import Node
-from rungwise._logix.values import copies, positional, scalars
+from rungwise._logix.values import copies, markup, positional, scalars
 from rungwise._logix.values.layouts import dimensions
 from rungwise._merge.values.leaves import Reading
 from rungwise._merge.versions import Three
@@ -63,7 +63,7 @@ def _copy(three: Three[Node], holder: Node) -> tuple[Node, dict[int, Three[_Word
 def _words(copy: Node, data_type: str) -> tuple[object, Sequence[_Word]]:
     """What stands around its values, and those."""
     if not copies.is_positional(copy):
-        if (split := copy.split_values()) is None:
+        if (split := markup.split(copy)) is None:
             raise _NotPlain
         return "".join(split[0]).replace("\r", ""), split[1]
     if copy.get("Format") == "L5K":
@@ -87,7 +87,7 @@ def _with_words(copy: Node, words: dict[int, _Word]) -> Node:
     texts = {at: word for at, word in words.items() if isinstance(word, str)}
     if not words:
         return copy
-    if not copies.is_positional(copy):
+    if isinstance(copy, markup.Splittable) and not copies.is_positional(copy):
         return copy.with_values(texts)
     if copy.get("Format") == "L5K":
         parts = copy.text.split(",")

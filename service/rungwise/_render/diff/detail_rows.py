@@ -36,7 +36,7 @@ def of(change: Change, skip: Sequence[str] = ()) -> Iterator[Detail | Fold]:
     details = [_abridged(detail) for detail in change.details if detail.field not in skip]
     if change.kind == "rung":
         details = [_of_rung_type(detail) if detail.field == "Type" else detail for detail in details]
-    if change.kind not in _HOLDERS or change.category in ("force", "documentation"):
+    if len(details) < _LONG_RUN or change.kind not in _HOLDERS or change.category in ("force", "documentation"):
         yield from details
         return
     for run, elements in _runs(details):
@@ -69,7 +69,9 @@ def _of_rung_type(detail: Detail) -> Detail:
 def _abridged(detail: Detail) -> Detail:
     """Ciphertext and other blobs, which nobody reads whole, from just before their first difference."""
     texts = detail.old, detail.new
-    if not any(text and len(text) > _BLOB and "\n" not in text for text in texts):
+    if len(detail.old or "") + len(detail.new or "") <= _BLOB or not any(
+        text and len(text) > _BLOB and "\n" not in text for text in texts
+    ):
         return detail
     start = max(Prefix.similarity(detail.old or "", detail.new or "") - _LEAD, 0)
     old, new = (text and _excerpt(text, start) for text in texts)

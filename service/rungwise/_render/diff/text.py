@@ -133,6 +133,8 @@ class Writer:
             yield from self._rung(item)
         for change in values:
             yield from self._values(change)
+        if not rest and not any(change.warnings or change.reaches for change in values):
+            return
         yield from _indented(self._meaning(item), "    ")
         for inner in self._wholes.contents(item):
             yield from _indented(self.section(inner), "    ")

@@ -81,9 +81,10 @@ class CrossReference:
 
     def is_named(self, address: Address) -> bool:
         """False only if nothing that runs writes any part of its tag."""
-        return self._may_be_written(address.scope, address.name) and bool(self._of_tag(*address[:2], True, False))
+        return self.may_be_written(address.scope, address.name) and bool(self._of_tag(*address[:2], True, False))
 
-    def _may_be_written(self, scope: str, name: str) -> bool:
+    def may_be_written(self, scope: str, name: str) -> bool:
+        """The same, less often false, without lowering a routine."""
         named = any(self._running.naming(self._running.scheduled, word) for word in self._storage.names(scope, name))
         return named or bool(self._transfers.of(scope, name, writes=True))
 
