@@ -3,6 +3,8 @@ import json
 import pytest
 
 import rungwise
+from rungwise._scan.conditions import FALSE, TRUE
+from rungwise._scan.model import Scan
 from tests.support import cli, l5x, logic
 from tests.support.l5x import element
 
@@ -82,3 +84,13 @@ def test_a_module_that_is_passed_is_not_the_tag_of_its_name():
     drive = l5x.aoi("Drive", ["Module:MODULE:InOut"], l5x.ladder("Logic", "GSV(Module,Module,EntryStatus,Status);"))
     plant = logic.export(["Drive(One,Pump);"], aois=[drive])
     assert rungwise.xref(plant.encode(), "Pump") == ()
+
+
+@pytest.mark.parametrize("asked", [("Ping", "Pong"), ("Pong", "Ping")])
+@pytest.mark.parametrize(("main", "runs"), [("JSR(A,0);", TRUE), ("NOP();", FALSE)])
+def test_routines_that_call_each_other_run_only_if_something_enters_the_circle(asked, main, runs):
+    circle = {"A": ["OTE(Ping);", "JSR(B,0);"], "B": ["OTE(Pong);", "XIC(Again)JSR(A,0);"]}
+    scan = Scan(l5x.load(logic.export([main], routines=circle)))
+    for name in asked:
+        (use,) = scan.cross_reference.uses(scan.storage.address(scan.project.globals, name), writes=True)
+        assert scan.guards.when(use.site) is runs

@@ -8,13 +8,13 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from rungwise._logix import limits
 from rungwise._logix.syntax import expressions, tokens
 from rungwise._logix.syntax.expressions import LITERAL, TAG, Expression
 from rungwise._scan import accesses, signatures
 from rungwise._scan.conditions import FALSE, TRUE, Condition, both, either, every, negated, substituted, tested
 from rungwise._scan.flow import sites
-from rungwise._scan.flow.running import Routine, Running, Start
+from rungwise._scan.flow.entries import Entries
+from rungwise._scan.flow.running import Routine, Running
 from rungwise._scan.flow.sites import Site
 from rungwise._scan.lowering import steps
 from rungwise._scan.memory.addresses import Address
@@ -24,7 +24,6 @@ from rungwise._scan.mentions import words
 COMPARE: Mapping[str, Callable[[Any, Any], bool]] = {"<": operator.lt, "=": operator.eq}
 _FIRST_SCAN = "S:FS"
 _ENABLE_OUT = words("EnableOut")
-_EVENT = "EVENT Instruction Only"
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,7 @@ class Guards:
     def __init__(self, storage: Storage, running: Running) -> None:
         self._storage, self._running, self._project = storage, running, storage.project
         self._bound: dict[tuple[Site | None, Routine], dict[Condition, Condition]] = {}
-        self._entries: dict[Routine, Condition] = {}
-        self._open: list[Routine] = []
+        self._entries = Entries(running, self.within, lambda why: tested(Atom("entry", (why,))), tested(FIRST_SCAN))
 
     def when(self, site: Site, *, powered: bool = True) -> Condition:
         """That the scan comes to the step, and with `powered` that its rung is true."""
@@ -74,7 +72,7 @@ class Guards:
 
     def entered(self, caller: Site | None, routine: Routine) -> Condition:
         if not routine.scope.is_aoi:
-            return self.when(caller) if caller else self._entry(routine)
+            return self.when(caller) if caller else self._entries.of(routine)
         name, aoi = routine.node.name.upper(), routine.scope.node
         enabled = {"ENABLEINFALSE": "ExecuteEnableInFalse", "PRESCAN": "ExecutePrescan", "POSTSCAN": "ExecutePostscan"}
         if name in enabled and aoi.get(enabled[name]) == "false":
@@ -87,41 +85,6 @@ class Guards:
         if name == "ENABLEINFALSE":
             return both(scanned, negated(self.bind(caller, caller.step.powered)))
         return FALSE if scanned is FALSE else tested(FIRST_SCAN if name == "PRESCAN" else Atom("entry", ("postscan",)))
-
-    def _entry(self, routine: Routine) -> Condition:
-        if routine in self._entries:
-            return self._entries[routine]
-        if routine in self._open:  # A call of itself adds no way in.
-            return FALSE
-        if len(self._open) > limits.TYPE_DEPTH:
-            return tested(Atom("entry", ("calls are nested too deep to follow",)))
-        self._open.append(routine)
-        start = self._running.start(routine)
-        found = self._started(start) if start else FALSE
-        if found is not TRUE and not (start and start.when == "never"):
-            calls = [Site(None, *call) for call in self._running.callers(routine)]
-            found = either([found, *map(self.when, calls)])
-            if found is FALSE and any(call.routine in self._open[:-1] for call in calls):
-                found = tested(Atom("entry", ("routines call each other",)))
-        self._entries[self._open.pop()] = found
-        return found
-
-    def _started(self, start: Start) -> Condition:
-        if start.when != "always":
-            fixed = {"never": FALSE, "first scan": tested(FIRST_SCAN)}
-            return fixed.get(start.when) or tested(Atom("entry", (start.why,)))
-        task = start.task
-        by_logic = task and all(info.get("EventTrigger") == _EVENT for info in task.findall("EventInfo"))
-        if task is None or task.get("Type") != "EVENT" or not by_logic:
-            return TRUE
-        triggers = [
-            Site(None, routine, step)
-            for routine in self._running.naming(self._running.scheduled, task.name)
-            for step in routine.body.steps
-            if step.name == "EVENT" and [text.upper() for text in step.operands] == [task.name.upper()]
-        ]
-        found = either(map(self.when, triggers))
-        return TRUE if found is FALSE else found
 
     def of_test(self, site: Site) -> Condition:
         """What a contact, an IF or an arm of a CASE asks."""

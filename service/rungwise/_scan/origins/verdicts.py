@@ -11,12 +11,12 @@ from rungwise._scan.conditions import FALSE, TRUE, Condition, assuming, both, ei
 from rungwise._scan.flow import decisions
 from rungwise._scan.flow.guards import Atom
 from rungwise._scan.flow.sites import Site
+from rungwise._scan.graphs import OPEN, Cycles, Gate
 from rungwise._scan.lowering.steps import COUNT
 from rungwise._scan.memory.addresses import Address
 from rungwise._scan.memory.storage import PROPERTIES
 from rungwise._scan.model import Scan
 from rungwise._scan.origins import stepping
-from rungwise._scan.origins.graphs import OPEN, Cycles, Gate
 from rungwise._scan.origins.sources import Value
 from rungwise._scan.origins.writes import Write, Writes
 from rungwise._scan.references.cross_reference import Use
