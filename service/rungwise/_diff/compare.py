@@ -32,12 +32,16 @@ def compare(
     settings: Settings | None = None,
     *,
     include_hidden: bool = False,
+    explain_live: bool = True,
     effects: Progress | None = None,
 ) -> Diff:
-    """With `effects`, which can be `iter`, it also works out what each changed routine now does."""
+    """With `effects`, which can be `iter`, it also works out what each changed routine now does.
+
+    `explain_live` gives each live value that is included its reason.
+    """
     settings = settings or Settings()
     old, new, notes = cross_format.prepare(old, new)
-    changes, uses, scans = _changes(old, new, settings, include_hidden)
+    changes, uses, scans = _changes(old, new, settings, include_hidden and explain_live)
     kept = list(_without_ignored(changes, settings.ignore))
     hidden = dict[str, int](dict.fromkeys(HIDDEN, 0))
     for change in kept:

@@ -86,6 +86,17 @@ def test_a_diff_is_kept_by_blobs_and_settings_and_a_damaged_entry_is_made_anew(r
     assert paths() == ["Tags/Speed"]
 
 
+def test_history_takes_up_the_comparison_that_the_hook_made(ready):
+    ready.commit({"a.L5X": export(A)})
+    ready.commit({"a.L5X": export(B, A, speed=6)}, hooks=True)
+    blobs = ready.id("HEAD~:a.L5X"), ready.id("HEAD:a.L5X")
+    for blob in blobs:
+        (ready.path / ".git/objects" / blob[:2] / blob[2:]).unlink()
+    cache, rungs = DiffCache(Repository(ready.path)), "Programs/Filler/Routines/Main/Rungs"
+    assert {change.path for change in cache.diff(*blobs, "a.L5X").changes} == {"Tags/Speed", f"{rungs}/0"}
+    assert cache.step(*blobs, "a.L5X", Settings()).before(f"{rungs}/1") == f"{rungs}/0"
+
+
 def test_through_renumbering_and_every_kind_of_rename(repo):
     use = "MOV(Speed,Out);"
     repo.commit({"a.L5X": export(A, B, use)}, "first")

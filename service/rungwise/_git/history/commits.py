@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from rungwise._diff.changes import Diff
-from rungwise._diff.compare import compare
 from rungwise._git import cache, exports, file_renames
+from rungwise._git.history import kept
+from rungwise._git.history.steps import Step
 from rungwise._git.objects import Commit
 from rungwise._git.repository import Repository
 from rungwise._logix.settings import Settings
@@ -129,13 +130,15 @@ class DiffCache:
         self._store = cache.FolderStore(cache.folder_of(repository.common_dir)) if store is None else store
 
     def diff(self, old_blob: str, new_blob: str, name: str, settings: Settings | None = None) -> Diff:
-        """The shown changes. They hold no nodes: to draw them, compare two results of `Repository.load`."""
-        chosen = settings or Settings()
-        inputs = (chosen.live, chosen.setting, chosen.ignore)
-        record: Mapping[str, Any] = self.derive(
-            "diff", (old_blob, new_blob), name, lambda old, new: compare(old, new, chosen).to_dict(), inputs
+        return kept.diff(
+            self._store, (old_blob, new_blob), self._loader(name, old_blob, new_blob), settings or Settings()
         )
-        return Diff._from_dict(record)
+
+    def step(self, old_blob: str, new_blob: str, name: str, settings: Settings) -> Step:
+        return kept.step(self._store, (old_blob, new_blob), self._loader(name, old_blob, new_blob), settings)
+
+    def _loader(self, name: str, old_blob: str, new_blob: str) -> kept.Load:
+        return lambda: (self.repository.load(old_blob, name), self.repository.load(new_blob, name))
 
     def derive(
         self, kind: str, blobs: tuple[str, ...], name: str, compute: Callable[..., Any], inputs: object = ()

@@ -1,12 +1,11 @@
 """The readable versions of one file and the steps between them, for `log` and `blame`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from pathlib import Path
 
 from rungwise import _loading
 from rungwise._errors import RungwiseError
-from rungwise._git.history import commits, steps
+from rungwise._git.history import commits
 from rungwise._git.history.commits import DiffCache, Revision
 from rungwise._git.history.steps import Step
 from rungwise._git.repository import Repository
@@ -87,7 +86,7 @@ class Timeline:
         for parent in self.readable(revision.parents):
             blobs = (parent.blob or "", revision.blob or "")
             try:
-                found.append((parent, step(self._cache, blobs, revision.path, self._settings)))
+                found.append((parent, self._cache.step(*blobs, revision.path, self._settings)))
             except RungwiseError as error:  # Two readable versions that cannot be compared, such as of two kinds.
                 self._faults[parent] = str(error)
         return found
@@ -95,11 +94,6 @@ class Timeline:
 
 def require_readable(cache: DiffCache, blob: str, name: str) -> None:
     cache.derive("readable", (blob,), name, lambda _: True)
-
-
-def step(cache: DiffCache, blobs: tuple[str, str], name: str, settings: Settings) -> Step:
-    compute = partial(steps.record, settings=settings)
-    return Step.from_record(cache.derive("step", blobs, name, compute, (settings.live, settings.setting)))
 
 
 def open_timeline(file: str, tip: str) -> Timeline:

@@ -56,7 +56,7 @@ class Step:
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Step:
-        return cls(tuple(map(Change._from_dict, record["changes"])), record["sources"])
+        return cls(tuple(map(Change._from_dict, record["diff"]["changes"] + record["beyond"])), record["sources"])
 
 
 def _touches(change: Change, path: str, was: str | None) -> bool:
@@ -68,10 +68,10 @@ def _touches(change: Change, path: str, was: str | None) -> bool:
 
 
 def record(old: Project, new: Project, settings: Settings) -> dict[str, Any]:
-    """A step as plain JSON. Hidden changes count for positions: a blank line shifts all that follow it."""
-    changes = compare(old, new, replace(settings, ignore=()), include_hidden=True).changes
-    if old.partial and not new.partial:
-        changes += tuple(_beyond(old.root, new.root, entities.CONTROLLER))
+    """A step and its diff as plain JSON. Hidden changes count for positions: a blank line shifts all that follow it."""
+    diff = compare(old, new, replace(settings, ignore=()), include_hidden=True, explain_live=False)
+    beyond = tuple(_beyond(old.root, new.root, entities.CONTROLLER)) if old.partial and not new.partial else ()
+    changes = diff.changes + beyond
     sources: dict[str, str | None] = {}
     begun = set()
     for change in changes:
@@ -93,7 +93,8 @@ def record(old: Project, new: Project, settings: Settings) -> dict[str, Any]:
             lines, _, number = change.path.rpartition("/")
             if int(number):
                 sources[change.path.upper()] = Step((), sources).before(f"{lines}/{int(number) - 1}")
-    return {"changes": [change.to_dict() for change in changes if not change.hidden], "sources": sources}
+    shown = replace(diff, changes=tuple(change for change in diff.changes if not change.hidden))
+    return {"diff": shown.to_dict(), "beyond": [c.to_dict() for c in beyond if not c.hidden], "sources": sources}
 
 
 def _holds_edit(project: Project, path: str) -> bool:

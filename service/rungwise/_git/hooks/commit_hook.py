@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 
 from rungwise import _files, _loading, _second_core
-from rungwise._diff.compare import compare
+from rungwise._diff.changes import Diff
 from rungwise._errors import RungwiseError
-from rungwise._git import changed
+from rungwise._git import cache, changed
 from rungwise._git.changed import Pair, Version
 from rungwise._git.command import Git
 from rungwise._git.exports import is_acd, is_project
+from rungwise._git.history import kept
 from rungwise._git.hooks import acceptance, attributes, forgotten_exports, gate, merge_guard, merges, messages, scripts
 from rungwise._logix.project import Project
 from rungwise._logix.settings import Settings
@@ -171,11 +172,17 @@ def _what_changed(old: Version | None, new: Version | None, settings: Settings) 
     try:
         if old is None:
             return [f"new {'project' if is_acd(new.path) else 'export'}{_contents(new.project)}"]
-        diff = compare(old.project, new.project, settings)
+        diff = _compared(old, new, settings)
     except RungwiseError:
         return ["changed, and cannot be compared with the version before" if old else "new, and cannot be read"]
     lines = summary(diff)
     return lines if diff.changes or diff.ignored or is_acd(new.path) else [_NOISE, *lines[1:]]
+
+
+def _compared(old: Version, new: Version, settings: Settings) -> Diff:
+    assert old.blob and new.blob, "both are committed or staged"
+    store = cache.FolderStore(cache.folder_of(new.git.common_dir))
+    return kept.diff(store, (old.blob, new.blob), lambda: (old.project, new.project), settings)
 
 
 def _contents(project: Project) -> str:

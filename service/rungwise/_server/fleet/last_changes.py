@@ -6,7 +6,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from rungwise._errors import RungwiseError
-from rungwise._git.history import blame, file_versions, steps
+from rungwise._git.history import blame, steps
 from rungwise._git.history.commits import Revision
 from rungwise._git.history.file_versions import Timeline
 from rungwise._render.project import places
@@ -59,7 +59,7 @@ def _in_git(chosen: Chosen, items: list[str]) -> Iterator[tuple[Version, dict[st
     for commit in dict.fromkeys(filter(None, commits)):
         if version := revisions.find_version(service, mirror.current(), controller, commit):
             blobs = version.blob, chosen.version.blob
-            step = file_versions.step(mirror.diffs, blobs, version.path, fleet.settings_of(controller))
+            step = mirror.diffs.step(*blobs, version.path, fleet.settings_of(controller))
             yield version, {item: was for item in items if not step.at(item) and (was := step.before(item))}
 
 

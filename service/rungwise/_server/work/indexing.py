@@ -62,7 +62,7 @@ def _summary(service: Service, mirror: Mirror, controller: sa.Row[Any], revision
         with suppress(RungwiseError):
             blobs, settings = (earlier.blob, revision.blob), fleet.settings_of(controller)
             diff = mirror.diffs.diff(*blobs, revision.path, settings)
-            file_versions.step(mirror.diffs, blobs, revision.path, settings)  # So that no page waits for a rung's past.
+            mirror.diffs.step(*blobs, revision.path, settings)  # So that no page waits for a rung's past.
             return {"against": earlier.commit, **_counted(diff)}
     return None
 
