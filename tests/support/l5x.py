@@ -47,9 +47,9 @@ def chart(name, *parts):
     return element("Routine", element("SFCContent", *parts, SheetSize="A4 - 210 x 297 mm"), Name=name, Type="SFC")
 
 
-def _l5k(value):
+def listing(value):
     items = value.values() if isinstance(value, dict) else value
-    return f"[{','.join(map(_l5k, items))}]" if isinstance(value, dict | list) else str(value)
+    return f"[{','.join(map(listing, items))}]" if isinstance(value, dict | list) else str(value)
 
 
 def _decorated(value, data_type, name=None):
@@ -70,7 +70,7 @@ def _decorated(value, data_type, name=None):
 
 def data(value, data_type, l5k=True, tag="Data"):
     """`value` is a literal, a list, or a dict keyed `Name:TYPE`. `l5k` is that copy's text, or False for none."""
-    positional = cdata(tag, _l5k(value) if l5k is True else l5k, Format="L5K") if l5k else ""
+    positional = cdata(tag, listing(value) if l5k is True else l5k, Format="L5K") if l5k else ""
     return "\n".join(filter(None, [positional, element(tag, _decorated(value, data_type), Format="Decorated")]))
 
 

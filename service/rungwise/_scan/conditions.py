@@ -54,6 +54,8 @@ def fold(condition: Condition, combine: Callable[[Condition, list[T]], T], known
     """From the tests up, each part once. It does not recurse, since a series is as deep as it is long."""
     if condition in known:
         return known[condition]
+    if not condition.parts:
+        return known.setdefault(condition, combine(condition, []))
     pending = [condition]
     while pending:
         part = pending[-1]

@@ -3,7 +3,7 @@
 The merge, `resolve` and every hook ask here, so a check that is added here guards all of them.
 """
 
-from rungwise import _checks
+from rungwise import _checks, _second_core
 from rungwise._merge import interference
 from rungwise._merge.result import Conflict, Note
 from rungwise._merge.structure import edited_dates
@@ -17,10 +17,11 @@ def problems(merged: Liveness, versions: Three[Liveness], read: tuple[Liveness, 
     `versions` have each side's renames carried into the others; `read` is ours and theirs as they were read.
     `merged` has no open decision, and may hold what a person wrote, or lack what a side added.
     """
-    faults = _checks.merge_problems(merged.project, read[0].project, read[1].project)
+    clashes, faults = _second_core.both(
+        lambda: list(interference.problems(merged, versions)),
+        lambda: _checks.merge_problems(merged.project, read[0].project, read[1].project),
+    )
     found: list[Conflict | Note] = [Conflict(f.path, f.rule, f.message) for f in faults]
     said = {problem.path for problem in found}
-    found += (
-        problem for problem in interference.problems(merged, versions) if said.isdisjoint((problem.path, problem.other))
-    )
+    found += (problem for problem in clashes if said.isdisjoint((problem.path, problem.other)))
     return [*found, *edited_dates.broken_seals(merged, read)]

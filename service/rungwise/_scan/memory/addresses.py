@@ -38,7 +38,7 @@ class Address(NamedTuple):
     @property
     def exact(self) -> bool:
         """Whether no subscript is computed."""
-        return all(map(is_exact, self.path))
+        return not self.path or all(map(is_exact, self.path))
 
     def overlaps(self, other: "Address") -> bool:
         """Whether the two can share a bit."""
@@ -50,7 +50,9 @@ class Address(NamedTuple):
 
 
 def is_exact(part: Part) -> bool:
-    return all(type(index) is int for index in part) if isinstance(part, tuple) else part != ANY_BIT
+    if not isinstance(part, tuple):
+        return part != ANY_BIT
+    return type(part[0]) is int if len(part) == 1 else Span not in map(type, part)
 
 
 def as_span(index: int | Span) -> Span:
@@ -61,6 +63,8 @@ def meet(a: Part, b: Part) -> bool:
     if type(a) is not type(b):
         return True
     if isinstance(a, tuple) and isinstance(b, tuple):
+        if Span not in map(type, a + b):
+            return a[: len(b)] == b[: len(a)]
         spans = zip(map(as_span, a), map(as_span, b), strict=False)
         return all(x.first <= y.last and y.first <= x.last for x, y in spans)
     return a == b or ANY_BIT in (a, b)

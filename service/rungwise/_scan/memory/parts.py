@@ -102,6 +102,9 @@ def _in_run(
     """Whether the element surely lies in the run, and how far. None if it cannot."""
     if len(index) != len(first) or not index:
         return False, None
+    if len(index) == 1 and isinstance(at := index[0], int) and isinstance(origin := first[0], int):
+        outside = at < origin or (count is not None and at >= origin + count)
+        return None if outside else (count is not None or at == origin, at - origin)
     asked, start = as_span(index[-1]), as_span(first[-1])
     if not meet(index[:-1], first[:-1]):  # An open run goes on into the next rows.
         later = count is None and [as_span(i).last for i in index] > [as_span(i).first for i in first]
