@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from rungwise._git.history import commits
+from rungwise._git.history import steps
 from tests.support import cli, l5x, servers
 from tests.support.controller_logs import DOWNLOAD, EDIT, Repo, entries, export
 from tests.support.responders import GitHost, lfs_pointer
@@ -22,8 +22,8 @@ def states(api, controller=1):
 
 
 def test_each_revision_is_diffed_once(either, repo, monkeypatch):
-    compared, compare = [], commits.compare
-    monkeypatch.setattr(commits, "compare", lambda *sides: compared.append(1) or compare(*sides))
+    compared, compare = [], steps.compare
+    monkeypatch.setattr(steps, "compare", lambda *sides, **options: compared.append(1) or compare(*sides, **options))
     second, third = repo.commit(3, version(2), subject="Rename B"), repo.commit(5, version(4))
     repo.git("gc", "-q")
     notes = repo.commit(6, "notes", "README.md")

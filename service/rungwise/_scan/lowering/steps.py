@@ -27,7 +27,6 @@ SOMETIMES = "when:"  # why this part is not scanned every time
 READ = "in:"  # a tag that a diagram reads
 WIRE = "wire:"  # a block's pin, what arrives there
 OUTPUT = "out:"  # a tag that a diagram writes, what arrives there
-EXPRESSIONS = frozenset({ASSIGN, ASSIGN_AND_RESET, TEST, SELECT, ARM, COUNT, UNREADABLE})
 
 
 @dataclass(eq=False)
