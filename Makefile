@@ -2,14 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench lint screenshots compiled
+.PHONY: demo test bench lint screenshots compiled servers
 
 demo: $(VENV)/.installed
 	$(BIN)/rungwise demo
 
-test: compiled
-	sh tests/install-servers.sh
+test: compiled servers
 	$(BIN)/pytest -n auto --dist worksteal
+
+servers:
+	sh tests/install-servers.sh
 
 # BENCH names folders that hold base.L5X, ours.L5X and theirs.L5X; without it they are generated.
 bench: $(VENV)/.installed-bench compiled

@@ -51,10 +51,13 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS and cmd_name not in _FOR_GIT:
             return None
-        if cmd_name not in _LONG_RUNNING:
+        # A large tree is all live objects: frequent passes free nothing.
+        if cmd_name in _LONG_RUNNING:
+            gc.set_threshold(20_000, 10, 10)
+        else:
             from rungwise import _second_core
 
-            gc.set_threshold(1_000_000, 50, 100)  # A large tree is all live objects: frequent passes free nothing.
+            gc.set_threshold(1_000_000, 50, 100)
             ctx.with_resource(_second_core.allowed())
         command: click.Command = importlib.import_module(f"rungwise._cli.{cmd_name.replace('-', '_')}").command
         return command
