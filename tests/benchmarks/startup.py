@@ -40,9 +40,12 @@ def main():
                 shutil.copyfile(version, repository / "Plant.L5X")
                 cli.git("add", ".", cwd=repository)
             quiet = ["sh", "-c", "git hook run pre-commit 2>&1"]
-            hook, parse = in_turn([quiet, baseline(old, new)], RUNS, cwd=repository)
-            beside = f"{hook.seconds / parse.seconds:.1f} times lxml's {parse.seconds:.3f} s"
-            row(f"pre-commit hook, 2 MB, water plant {versions.replace(' ', ' to ')}", f"{hook.seconds:.3f} s", beside)
+            forget = ["rm", "-rf", ".git/rungwise/cache"]
+            _, cold, warm, parse = in_turn([forget, quiet, quiet, baseline(old, new)], RUNS, cwd=repository)
+            for state, hook in (("cold", cold), ("warm", warm)):
+                job = f"pre-commit hook, 2 MB, water plant {versions.replace(' ', ' to ')}, {state}"
+                beside = f"{hook.seconds / parse.seconds:.1f} times lxml's {parse.seconds:.3f} s"
+                row(job, f"{hook.seconds:.3f} s", beside)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Timing whole processes."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,9 +24,14 @@ class Cost(NamedTuple):
         return f"over {self.seconds:.0f} s" if self.capped else f"{self.seconds:.2f} s, {self.megabytes:,.0f} MiB"
 
 
+def _start(command, cwd=None):
+    return subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, env=cli.environment(), cwd=cwd)
+
+
 def once(command, cap=None, statuses=(0, 1), cwd=None):
+    """The memory is that of the command's largest process."""
     start = time.perf_counter()
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, env=cli.environment(), cwd=cwd)
+    process = _start(command, cwd)
     timer = threading.Timer(cap or 3600, process.kill)
     timer.start()
     _, status, usage = os.wait4(process.pid, 0)
@@ -35,6 +42,22 @@ def once(command, cap=None, statuses=(0, 1), cwd=None):
     if not capped and process.returncode not in statuses:
         sys.exit(f"{command} ended with status {process.returncode}")
     return Cost(seconds, usage.ru_maxrss / 1024, capped)
+
+
+def megabytes_together(command):
+    """The sampled peak of a command and its forks, each shared page counted once. Sampling slows the command."""
+    process, peak = _start(command), 0
+    while process.poll() is None:
+        with suppress(OSError):
+            forks = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+            maps = "".join(Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in (process.pid, *forks))
+            peak = max(peak, sum(map(int, re.findall(r"^Pss: +(\d+)", maps, re.MULTILINE))))
+        time.sleep(0.005)
+    return peak / 1024
+
+
+def on_one_core(command):
+    return ["taskset", "--cpu-list", min(os.sched_getaffinity(0)), *command]
 
 
 def median(command, runs=3, **options):
