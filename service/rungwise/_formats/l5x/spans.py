@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count
-from operator import methodcaller
 from typing import TYPE_CHECKING
 
 from rungwise._errors import RungwiseError
 from rungwise._formats.encoding import line_at
 from rungwise._formats.l5x import inert
+from rungwise._formats.l5x.characters import SPACE, attributes, character_data
 from rungwise._logix import limits
 from rungwise._logix.byte_search import find
 from rungwise._logix.tree import TEXT_RUN, Node, Source
@@ -22,7 +22,6 @@ from rungwise._logix.values.markup import Split, Splittable
 _HEAD = rb"""([^\s/>!?][^\s/>]*+)(?: Name="(\w++)")?[^>"']*+(?:(?:"[^"]*+"|'[^']*+')[^>"']*+)*+>"""
 _MARKUP = re.compile(rb"<(?:%s|!\[CDATA\[.*?\]\]>|!--.*?-->|\?.*?\?>)" % _HEAD, re.DOTALL)
 _PLAIN_TAG = re.compile(rb"""\s*+(<Tag Name="(\w++)"[^>"']*+(?:"[^"]*+"[^>"']*+)*+>)""")
-ATTRIBUTE = re.compile(r"""([^\s=<]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _VALUE = re.compile(r' Value="([^"&<\r\n\t]*)"')
 _TWO_COPIES = re.compile(
     rb'<Data Format="L5K">\s*+<!\[CDATA\[[^<]*+(?:(?<=\]\]>)|(?<=\]\]>\n)|(?<=\]\]>\r\n))'
@@ -32,14 +31,7 @@ _LAST_END_TAG = re.compile(rb"</Data>\s*+")
 _PLAIN_LINE = re.compile(
     r'\s*+<Line Number="\d++">\s*+<!\[CDATA\[([^\]]*+(?:\](?!\]>)[^\]]*+)*+)\]\]>\s*+</Line>|(.+)', re.DOTALL
 )
-_CHARACTER_DATA = re.compile(r"<!\[CDATA\[(.*?)\]\]>|<!--.*?-->|<\?.*?\?>|([^<]+)", re.DOTALL)
-_ENTITY = re.compile(r"&(?:#x([0-9a-fA-F]+)|#([0-9]+)|(\w+));")
-_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
-_LINE_END = re.compile(r"(?<!\r)\r*+\n|\r")
-_ATTRIBUTE_SPACE = re.compile(r"(?<!\r)\r*+\n|[\r\t]")
-_bare = methodcaller("strip", " =")
 _LONG = 4096
-_SPACE = " \t\r\n"
 
 
 class Index:
@@ -225,7 +217,7 @@ class XmlNode(Splittable):
 
     def child_texts(self, tag: str) -> list[str]:
         if tag == "Line":
-            body = self.index.source.data[self.body : self.close].decode().rstrip(_SPACE)
+            body = self.index.source.data[self.body : self.close].decode().rstrip(SPACE)
             lines = _PLAIN_LINE.findall(body)
             texts = [text for text, _ in lines]
             if lines and not lines[-1][1] and "\r" not in "".join(texts):
@@ -269,7 +261,7 @@ class XmlNode(Splittable):
         return super().same_attrs(other)
 
     def _read_attrs(self) -> None:
-        self.attrs = _attributes(self.index.source.data[self.start + 1 : self.body])
+        self.attrs = attributes(self.index.source.data[self.start + 1 : self.body])
 
     def _read_content(self) -> None:
         if self.body == self.close:
@@ -278,57 +270,16 @@ class XmlNode(Splittable):
         data = self.index.source.data
         nodes = self.index.elements(self.body, self.close, self.depth + 1)
         last = data[nodes[-1].end if nodes else self.body : self.close]
-        self.text, self.cdata = ("", False) if last.isspace() else _character_data(last)
+        self.text, self.cdata = ("", False) if last.isspace() else character_data(last)
         if nodes and b"".join([data[node.lead : node.start] for node in nodes]).strip():
             self.children = tuple(part for node in nodes for part in _with_text_before(node))
         else:
             self.children = tuple(nodes)
 
 
-@lru_cache(maxsize=1024)
-def _attributes(start_tag: bytes) -> dict[str, str]:
-    """Equal start tags, such as those of a tag's two versions, share the result."""
-    head = start_tag.decode()
-    if "&" in head or "'" in head or not head.isprintable():
-        return {name: attribute_value(a or b) for name, a, b in ATTRIBUTE.findall(head, len(head.split(None, 1)[0]))}
-    parts = head.partition(" ")[2].split('"')
-    return dict(zip(map(_bare, parts[:-1:2]), parts[1::2], strict=True))
-
-
 def _with_text_before(node: XmlNode) -> list[Node]:
-    text, cdata = _character_data(node.index.source.data[node.lead : node.start])
+    text, cdata = character_data(node.index.source.data[node.lead : node.start])
     if not text and not cdata:
         return [node]
     node.lead = node.start
-    return [Node(TEXT_RUN, text=text if cdata else text.strip(_SPACE), cdata=cdata), node]
-
-
-def _character_data(chunk: bytes) -> tuple[str, bool]:
-    """The text, and whether it was CDATA. White space that only lays out the file is no part of it."""
-    markup = chunk.decode().strip(_SPACE)
-    if markup.startswith("<![CDATA[") and markup.find("]]>") == len(markup) - 3:
-        return _LINE_END.sub("\n", markup[9:-3]) if "\r" in markup else markup[9:-3], True
-    markup = chunk.decode()
-    if "\r" in markup:
-        markup = _LINE_END.sub("\n", markup)
-    parts = [(found[1], found[2]) for found in _CHARACTER_DATA.finditer(markup) if found.lastindex]
-    if any(plain is None for _, plain in parts):
-        return "".join(inner if plain is None else _unescape(plain.strip(_SPACE)) for inner, plain in parts), True
-    text = "".join(plain for _, plain in parts)
-    if text.lstrip(" \t").startswith("\n") or text.rstrip(" \t").endswith("\n") or not text.strip(_SPACE):
-        text = text.strip(_SPACE)
-    return _unescape(text), False
-
-
-def attribute_value(written: str) -> str:
-    return _unescape(_ATTRIBUTE_SPACE.sub(" ", written))
-
-
-def _unescape(text: str) -> str:
-    return _ENTITY.sub(_character, text) if "&" in text else text
-
-
-def _character(entity: re.Match[str]) -> str:
-    if entity[3]:
-        return _ENTITIES[entity[3]]
-    return chr(int(entity[1], 16) if entity[1] else int(entity[2].lstrip("0")))
+    return [Node(TEXT_RUN, text=text if cdata else text.strip(SPACE), cdata=cdata), node]

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from rungwise._formats import encoding
 from rungwise._formats.l5x import markup
-from rungwise._formats.l5x.spans import ATTRIBUTE, XmlNode, attribute_value
+from rungwise._formats.l5x.characters import ATTRIBUTE, attribute_value
+from rungwise._formats.l5x.spans import XmlNode
 from rungwise._formats.markers import Markers
 from rungwise._logix.project import Project
 from rungwise._logix.tree import TEXT_RUN, Alternatives, Node, Source
