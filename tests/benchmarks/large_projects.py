@@ -58,10 +58,9 @@ def measure(folder, scratch, cap):
     runs = 1 if size > _ONCE_ABOVE else 7
     header(f"{size / 1e6:.0f} MB", "rungwise", "Git", "Times Git", "On one core", "lxml parse", "Share of its memory")
     for name, files, command, git in jobs(folder, scratch):
-        ours = once(command)  # Fails on an error, which the wide range of Git's statuses below would let pass.
-        megabytes = max(ours.megabytes, megabytes_together(command))
+        megabytes = megabytes_together(command)
         turns = [command, git, on_one_core(command), baseline(*files)]
-        ours, theirs, alone, parse = in_turn(turns, runs, statuses=range(128))
+        ours, theirs, alone, parse = in_turn(turns, runs)
         times = f"{theirs.seconds:.2f} s", f"{ours.seconds / theirs.seconds:.2f}", f"{alone.seconds:.2f} s"
         row(name, Cost(ours.seconds, megabytes), *times, parse, f"{megabytes / parse.megabytes:.2f}")
     if size > _ONCE_ABOVE:

@@ -28,7 +28,7 @@ def _start(command, cwd=None):
     return subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, env=cli.environment(), cwd=cwd)
 
 
-def once(command, cap=None, statuses=(0, 1), cwd=None):
+def once(command, cap=None, cwd=None):
     """The memory is that of the command's largest process."""
     start = time.perf_counter()
     process = _start(command, cwd)
@@ -39,13 +39,15 @@ def once(command, cap=None, statuses=(0, 1), cwd=None):
     timer.cancel()
     process.returncode = os.waitstatus_to_exitcode(status)
     capped = cap is not None and seconds >= cap
+    statuses = range(128) if command[:2] == ["git", "merge-file"] else (0, 1)  # It counts its conflicts.
     if not capped and process.returncode not in statuses:
         sys.exit(f"{command} ended with status {process.returncode}")
     return Cost(seconds, usage.ru_maxrss / 1024, capped)
 
 
 def megabytes_together(command):
-    """The sampled peak of a command and its forks, each shared page counted once. Sampling slows the command."""
+    """The peak of a command and its forks, each shared page counted once. Sampling slows the command, and can miss
+    a short peak, so the result is at least the largest process's own."""
     process, peak = _start(command), 0
     while process.poll() is None:
         with suppress(OSError):
@@ -53,7 +55,7 @@ def megabytes_together(command):
             maps = "".join(Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in (process.pid, *forks))
             peak = max(peak, sum(map(int, re.findall(r"^Pss: +(\d+)", maps, re.MULTILINE))))
         time.sleep(0.005)
-    return peak / 1024
+    return max(peak / 1024, once(command).megabytes)
 
 
 def on_one_core(command):
