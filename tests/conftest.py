@@ -2,7 +2,7 @@ import gc
 
 
 def pytest_collection_finish():
-    """Collect as seldom as the commands do: most of what the suite holds is trees that stay alive."""
+    """Collect as seldom as the service does: most of what the suite holds is trees that stay alive."""
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
 
